@@ -9,7 +9,7 @@ from .denoising import denoise, estimate_sigma
 from .resizing import rescale, resize
 from .thresholding import keep_largest, threshold
 from .transform.coefficients import Coefficients
-from .transform.frame import iswtn, swtn
+from .transform.frame import FrameBands, iswtn, swtn
 from .transform.linear import operator
 from .transform.multilevel import mra, wavedec, wavedec2, wavedec3, wavedecn, waverec
 from .transform.plan import max_level
@@ -18,6 +18,7 @@ __version__: str
 
 __all__ = [
     "Coefficients",
+    "FrameBands",
     "Interpolant",
     "codec",
     "compare",
