@@ -8,9 +8,9 @@ import numpy as np
 
 import vptoolkit as vp
 from vptoolkit._checks import Array
-from vptoolkit.chebyshev.parameters import Basis
+from vptoolkit._choices import Basis
 from vptoolkit.compare import metrics
-from vptoolkit.compare.ours import VPWavelet
+from vptoolkit.compare._ours import VPWavelet
 
 from . import common
 

@@ -6,9 +6,9 @@ import tempfile
 from pathlib import Path
 
 import vptoolkit as vp
+from vptoolkit.compare._rows import LIKE
+from vptoolkit.compare._summary import grouped
 from vptoolkit.compare.peers import DENOISERS
-from vptoolkit.compare.rows import LIKE
-from vptoolkit.compare.summary import grouped
 from vptoolkit.compare.timing import timed
 
 from . import common

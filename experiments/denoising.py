@@ -14,8 +14,8 @@ import vptoolkit as vp
 from vptoolkit.compare import timing
 from vptoolkit.compare.metrics import add_noise, psnr, snr, ssim
 from vptoolkit.compare.peers import DENOISERS
-from vptoolkit.compare.peers.denoisers import skimage_wavelet
-from vptoolkit.compare.peers.wavelets import PyWavelet
+from vptoolkit.compare.peers._denoisers import skimage_wavelet
+from vptoolkit.compare.peers._wavelets import PyWavelet
 
 from . import common, denoising_pictures
 

@@ -9,7 +9,7 @@ import numpy as np
 from distributed import Client, LocalCluster
 
 import vptoolkit as vp
-from vptoolkit.compare.peers.wavelets import PyWavelet
+from vptoolkit.compare.peers._wavelets import PyWavelet
 from vptoolkit.compare.timing import resident_peak, time_in_turn, timed
 
 from . import common

@@ -13,7 +13,7 @@ import vptoolkit as vp
 from vptoolkit._checks import Array
 from vptoolkit.compare.metrics import psnr
 from vptoolkit.compare.peers import RESIZERS
-from vptoolkit.compare.peers.method import usable
+from vptoolkit.compare.peers._method import usable
 from vptoolkit.compare.timing import peak_memory, time_in_turn
 
 from . import resizing_pictures

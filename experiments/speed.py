@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import vptoolkit as vp
 from vptoolkit._workers import resolve_workers
-from vptoolkit.compare.peers.wavelets import PyWavelet
+from vptoolkit.compare.peers._wavelets import PyWavelet
 from vptoolkit.compare.timing import peak_memory, time_in_turn
 
 from . import common

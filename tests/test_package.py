@@ -10,7 +10,7 @@ import vptoolkit as vp
 
 PACKAGE = Path(__file__).parent.parent / "vptoolkit"
 LAYERS = [
-    {"_atomic", "_checks", "_lazy", "_shapes", "_workers"},
+    {"_atomic", "_checks", "_choices", "_input", "_lazy", "_moved", "_shapes", "_workers"},
     {"_native", "_dct"},
     {"chebyshev"},
     {"transform", "thresholding"},

@@ -89,9 +89,7 @@ def test_pickled_objects_open():
     assert old["coefficients"].m == ((1, 2),)
     np.testing.assert_allclose(vp.waverec(old["coefficients"]), SAMPLES, atol=1e-12)
     np.testing.assert_allclose(vp.iswtn(old["frame"]), SAMPLES, atol=1e-12)
-    np.testing.assert_allclose(
-        old["frame"].details[0]["ah"], vp.swtn(SAMPLES, 1).array[2], 0, 1e-12
-    )
+    np.testing.assert_allclose(old["frame"].array, vp.swtn(SAMPLES, 1).array, atol=1e-12)
     assert old["interpolant"](1.0) == pytest.approx(np.e, abs=1e-5)
     assert old["image"].with_data(SAMPLES[::2]).metadata["spacing"] == {"X": 0.5, "Y": 4.0}
     assert (old["header"].shape, old["header"].basis) == ((6, 10), "orthonormal")

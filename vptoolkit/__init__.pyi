@@ -1,18 +1,18 @@
 from . import codec, compare, data, io, plot, resizing
-from .chebyshev.functions import scaling_functions, wavelet_functions
-from .chebyshev.grid import detail_nodes, nodes
-from .chebyshev.interpolant import Interpolant
-from .chebyshev.kernel import filter_weights, kernel, lebesgue_constant
-from .chebyshev.regrid import from_chebyshev, to_chebyshev
+from .chebyshev._functions import scaling_functions, wavelet_functions
+from .chebyshev._grid import detail_nodes, nodes
+from .chebyshev._interpolant import Interpolant
+from .chebyshev._kernel import filter_weights, kernel, lebesgue_constant
+from .chebyshev._regrid import from_chebyshev, to_chebyshev
 from .codec import compress, decompress
 from .denoising import denoise, estimate_sigma
 from .resizing import rescale, resize
-from .thresholding import keep_largest, threshold
-from .transform.coefficients import Coefficients
-from .transform.frame import FrameBands, iswtn, swtn
-from .transform.linear import operator
-from .transform.multilevel import mra, wavedec, wavedec2, wavedec3, wavedecn, waverec
-from .transform.plan import max_level
+from .transform._coefficients import Coefficients
+from .transform._frame import FrameBands, iswtn, swtn
+from .transform._linear import operator
+from .transform._multilevel import mra, wavedec, wavedec2, wavedec3, wavedecn, waverec
+from .transform._plan import max_level
+from .transform._thresholding import keep_largest, threshold
 
 __version__: str
 

@@ -1,5 +1,6 @@
 """The rules that every public function applies to its arguments."""
 
+import functools
 import operator
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
@@ -7,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ._lazy import is_lazy
+from ._lazy import is_lazy, map_placed
 
 Array: TypeAlias = NDArray[Any]
 
@@ -59,20 +60,24 @@ def check_shape_and_dtype(
         raise ValueError(f"{name} is empty: its shape is {shape}")
 
 
-def require_finite(x: Array, name: str = "x", hint: str = "", origin: ArrayLike = 0) -> None:
-    """Raise a ValueError that gives the index of the first NaN or infinity, if there is one.
+def require_finite(x: Array, name: str = "x", hint: str = "") -> Array:
+    """Return `x`, or raise a ValueError that gives the index of the first NaN or infinity.
 
-    `origin` is the index of the first sample, where `x` is a block of a larger array.
+    For a Dask array it is the returned one that raises, when it is computed.
     """
     if x.dtype.kind not in "fc":
-        return
-    finite = np.isfinite(x)
+        return x
+    return map_placed(functools.partial(_finite_block, name, hint), x, x.dtype)
+
+
+def _finite_block(name: str, hint: str, block: Array, origin: Sequence[int]) -> Array:
+    finite = np.isfinite(block)
     if finite.all():
-        return
-    index = np.unravel_index(np.argmin(finite), x.shape)
+        return block
+    index = np.unravel_index(np.argmin(finite), block.shape)
     place = tuple(np.add(index, origin).tolist())
-    where = place[0] if x.ndim == 1 else place
-    message = f"{name} has a non-finite value ({x[index]}) at index {where}"
+    where = place[0] if block.ndim == 1 else place
+    message = f"{name} has a non-finite value ({block[index]}) at index {where}"
     raise ValueError(f"{message}; {hint}" if hint else message)
 
 

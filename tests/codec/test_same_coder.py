@@ -4,8 +4,8 @@ import pytest
 
 import vptoolkit as vp
 from vptoolkit.compare.metrics import psnr
-from vptoolkit.compare.peers.same_coder import through_vpz_coder
-from vptoolkit.compare.peers.wavelets import PyWavelet
+from vptoolkit.compare.peers._same_coder import through_vpz_coder
+from vptoolkit.compare.peers._wavelets import PyWavelet
 
 
 @pytest.mark.parametrize("wavelet", [PyWavelet("bior4.4"), PyWavelet("db2", "symmetric", 3)])

@@ -8,8 +8,8 @@ from PIL import Image
 
 import vptoolkit as vp
 from vptoolkit.cli import compare, main
-from vptoolkit.compare import demonstration
-from vptoolkit.compare.tasks import TASKS
+from vptoolkit.compare import _demonstration
+from vptoolkit.compare._tasks import TASKS
 
 FAST = ("--task", "borders", "--wavelet", "sym4")
 
@@ -67,8 +67,8 @@ def test_a_refused_run_leaves_no_folder(photos, tmp_path):
 
 
 def test_the_demo_beats_pywavelets_and_draws_both_samples(tmp_path, monkeypatch):
-    small = [sample.cropped(128**2) for sample in demonstration.samples()]
-    monkeypatch.setattr(demonstration, "samples", lambda: small)
+    small = [sample.cropped(128**2) for sample in _demonstration.samples()]
+    monkeypatch.setattr(_demonstration, "samples", lambda: small)
     result = run("demo", "-o", tmp_path / "out")
     assert result.exit_code == 0
     scores = np.reshape([float(s) for s in re.findall(r"([\d.]+) dB", result.stdout)], (2, 3))

@@ -5,10 +5,10 @@ from skimage.restoration import denoise_wavelet
 
 from vptoolkit import data, threshold, wavedecn, waverec
 from vptoolkit.compare import metrics
-from vptoolkit.compare.ours import VPWavelet
+from vptoolkit.compare._ours import VPWavelet
 from vptoolkit.compare.peers import CODECS, DENOISERS, RESIZERS, Codec, Method
-from vptoolkit.compare.peers.method import usable
-from vptoolkit.compare.peers.wavelets import PyWavelet
+from vptoolkit.compare.peers._method import usable
+from vptoolkit.compare.peers._wavelets import PyWavelet
 
 SAMPLES = {
     "signal": (data.ecg(), None),

@@ -8,10 +8,10 @@ import pytest
 import vptoolkit as vp
 from vptoolkit import compare
 from vptoolkit.compare import Row, metrics, peers
-from vptoolkit.compare.samples import Sample
-from vptoolkit.compare.summary import verdicts
-from vptoolkit.compare.tasks import TASKS
-from vptoolkit.compare.tasks.approximation import border_mask
+from vptoolkit.compare._samples import Sample
+from vptoolkit.compare._summary import verdicts
+from vptoolkit.compare._tasks import TASKS
+from vptoolkit.compare._tasks.approximation import border_mask
 
 GREY = vp.data.camera()[100:164, 200:280]
 FAST = {"quick": True, "wavelets": "db2"}

@@ -7,7 +7,7 @@ from skimage.restoration import denoise_wavelet
 
 import vptoolkit as vp
 from vptoolkit.compare.metrics import add_noise, psnr, snr
-from vptoolkit.compare.peers.wavelets import PyWavelet
+from vptoolkit.compare.peers._wavelets import PyWavelet
 from vptoolkit.denoising import sensor
 from vptoolkit.denoising.classical import rule_threshold
 

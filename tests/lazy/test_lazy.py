@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import vptoolkit as vp
+from vptoolkit._lazy import engine
 
 BASES = ["orthonormal", "interpolating", "modal"]
 
@@ -123,3 +124,14 @@ def test_bad_use_is_refused_at_once():
         vp.wavedecn(x[x > 0])
     with pytest.raises(TypeError, match="in place"):
         vp.wavedec(x).approx = 0
+
+
+def test_placed_blocks_get_their_origin_and_computed_keywords():
+    def place(block, origin, scale):
+        return np.full(block.shape, scale * origin[0] + origin[1])
+
+    x = da.zeros((5, 3), chunks=((2, 3), (1, 2)))
+    result = engine().map_placed(place, x, int, scale=dask.delayed(sum)([4, 6]))
+    np.testing.assert_array_equal(
+        result.compute(scheduler="sync"), [[0, 1, 1]] * 2 + [[20, 21, 21]] * 3
+    )

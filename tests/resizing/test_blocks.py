@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import vptoolkit as vp
-from vptoolkit.resizing import slabs, steps
-from vptoolkit.resizing.plan import make_plan
-from vptoolkit.resizing.sizes import grids_for_shape
+from vptoolkit._input import accept
+from vptoolkit.resizing import _resamplers, _slabs
+from vptoolkit.resizing._plan import make_plan
+from vptoolkit.resizing._sizes import grids_for_shape
 
 OPTIONS = [
     {},
@@ -35,8 +36,8 @@ def image(rng, options):
 def test_slabs_and_pieces_of_tables_leave_no_seams(rng, monkeypatch, options, shape):
     x = image(rng, options)
     whole = vp.resize(x, shape, channel_axis=-1, **options)
-    monkeypatch.setattr(slabs, "_SMALL", 0)
-    monkeypatch.setattr(steps, "_TABLE_SIZE", 3000)
+    monkeypatch.setattr(_slabs, "_SMALL", 0)
+    monkeypatch.setattr(_resamplers, "_TABLE_SIZE", 3000)
     np.testing.assert_allclose(vp.resize(x, shape, channel_axis=-1, **options), whole, atol=1e-10)
 
 
@@ -44,14 +45,15 @@ def test_slabs_and_pieces_of_tables_leave_no_seams(rng, monkeypatch, options, sh
 def test_a_plan_runs_on_blocks_that_hold_one_whole_axis(rng, options):
     x = image(rng, options)
     grids = grids_for_shape(x.shape, (0, 1), (90, 100))
-    plan = make_plan(x.shape, x.dtype, grids, channel_axis=-1, **options)
+    others = {key: value for key, value in options.items() if key != "nan_policy"}
+    plan = make_plan(accept(x, -1, nan_policy=options.get("nan_policy", "raise")), grids, **others)
 
     def by_blocks(function, array, axis, joined_axis):
         return np.concatenate([function(b) for b in np.array_split(array, 7, axis)], joined_axis)
 
     planes = by_blocks(plan.pixels.prepare, x, 0, 1)
-    for step in plan.steps:
-        planes = by_blocks(step, planes, 2 - step.axis, 2 - step.axis)
+    for resampler in plan.resamplers:
+        planes = by_blocks(resampler, planes, 2 - resampler.axis, 2 - resampler.axis)
     result = by_blocks(plan.pixels.finish, planes, 1, 0)
     expected = vp.resize(x, (90, 100), channel_axis=-1, **options)
     np.testing.assert_allclose(result, expected, atol=1e-10)

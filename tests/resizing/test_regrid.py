@@ -7,7 +7,7 @@ from scipy.interpolate import make_interp_spline
 from support import resampling as reference
 
 import vptoolkit as vp
-from vptoolkit.chebyshev import regrid
+from vptoolkit.chebyshev import _regrid
 
 ORDERS = range(1, 8)
 
@@ -80,7 +80,7 @@ def test_a_photograph_survives_the_round_trip(name):
 
 @pytest.mark.parametrize("batch", [50, 1 << 18])
 def test_a_complex_volume_with_channels_keeps_its_orientation(monkeypatch, batch):
-    monkeypatch.setattr(regrid, "_BATCH", batch)
+    monkeypatch.setattr(_regrid, "_BATCH", batch)
 
     def field(grids):
         z, channel, y, x = np.ix_(grids[0], [1, 2], *grids[1:])

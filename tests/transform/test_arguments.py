@@ -136,3 +136,11 @@ def test_read_only_memory_map(tmp_path, rng):
     np.save(tmp_path / "x.npy", x)
     mapped = np.load(tmp_path / "x.npy", mmap_mode="r")
     np.testing.assert_array_equal(vp.wavedecn(mapped).array, vp.wavedecn(x).array)
+
+
+def test_m_is_the_floor_of_theta_as_it_was_written(rng):
+    x = rng.random(100)
+    assert vp.wavedec(np.ones(300), 1, theta=0.29).m == ((29,),)
+    assert vp.wavedec(np.ones(300), 1, theta=1 - 1e-13).m == ((99,),)
+    exact = vp.Interpolant(x, theta=0.29)(vp.nodes(150))
+    np.testing.assert_allclose(vp.resize(x, 150, method="vpi", theta=0.29), exact, atol=1e-12)

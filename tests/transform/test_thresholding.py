@@ -3,7 +3,7 @@ import pytest
 import pywt
 
 import vptoolkit as vp
-from vptoolkit.transform import gains
+from vptoolkit.transform import _gains
 
 modes = pytest.mark.parametrize("mode", ["soft", "hard", "garrote", "firm"])
 paper_bases = pytest.mark.parametrize("basis", ["interpolating", "modal"])
@@ -76,9 +76,9 @@ def test_thresholds_follow_each_coefficients_gain(basis, shape, rng):
 def test_gains_of_long_axes_are_close_to_the_exact_ones(basis, kind, length, monkeypatch):
     plan = vp.wavedec(np.zeros(length), 2, basis=basis)._plan
     splits = tuple(row[0] for row in reversed(plan.levels))
-    exact = gains._line_gains.__wrapped__(basis, splits, kind)
-    monkeypatch.setattr(gains, "_LONGEST_EXACT", 0)
-    quick = gains._line_gains.__wrapped__(basis, splits, kind)
+    exact = _gains._line_gains.__wrapped__(basis, splits, kind)
+    monkeypatch.setattr(_gains, "_LONGEST_EXACT", 0)
+    quick = _gains._line_gains.__wrapped__(basis, splits, kind)
     for ours, theirs in zip(quick, exact, strict=True):
         assert np.mean(np.abs(ours - theirs) <= 0.02 * theirs) > 0.93
 

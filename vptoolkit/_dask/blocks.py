@@ -1,6 +1,6 @@
 """Cutting a Dask array into the blocks that a kernel needs, and mapping over them."""
 
-import functools
+import itertools
 import math
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from dask.utils import parse_bytes
 from numpy.typing import DTypeLike
 
-from .._checks import Array, require_finite
+from .._checks import Array
 
 Lazy = Any  # dask.array.Array
 
@@ -63,30 +63,23 @@ def map_blocks(
     return x.map_blocks(function, dtype=meta.dtype, meta=meta, token=name, **options)
 
 
-def map_placed(
-    function: Callable[[Array, Sequence[int]], Array], x: Lazy, dtype: DTypeLike
-) -> Lazy:
-    """Map ``function(block, index of its first sample)``, which keeps the block's shape."""
-    starts = tuple(tuple(np.cumsum((0, *chunks)).tolist()) for chunks in x.chunks)
-    return map_blocks(_Placed(function, starts), x, dtype, "vp-pointwise")
+def chunk_starts(x: Lazy) -> tuple[tuple[int, ...], ...]:
+    """Return, for each axis, the index at which each of its chunks starts."""
+    return tuple(tuple(itertools.accumulate(chunks[:-1], initial=0)) for chunks in x.chunks)
 
 
-def finite(x: Lazy, name: str, hint: str = "") -> Lazy:
-    """Return `x` such that computing a block with a NaN or an infinity raises a ValueError."""
-    if x.dtype.kind not in "fc":
-        return x
-    return map_placed(functools.partial(_checked, name, hint), x, x.dtype)
+def map_placed(function: Callable[..., Array], x: Lazy, dtype: DTypeLike, **keywords: Any) -> Lazy:
+    """Map ``function(block, index of its first sample, **keywords)``, which keeps the shape.
 
-
-def _checked(name: str, hint: str, block: Array, origin: Sequence[int]) -> Array:
-    require_finite(block, name, hint, origin)
-    return block
+    Keywords that are delayed values are computed first.
+    """
+    return map_blocks(_Placed(function, chunk_starts(x)), x, dtype, "vp-pointwise", **keywords)
 
 
 class _Placed:
     def __init__(self, function: Callable[..., Array], starts: Sequence[Sequence[int]]) -> None:
         self.function, self.starts = function, starts
 
-    def __call__(self, block: Array, block_id: Sequence[int] = ()) -> Array:
+    def __call__(self, block: Array, block_id: Sequence[int] = (), **keywords: Any) -> Array:
         origin = [starts[index] for starts, index in zip(self.starts, block_id, strict=True)]
-        return self.function(block, origin)
+        return self.function(block, origin, **keywords)

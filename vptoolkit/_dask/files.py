@@ -10,6 +10,7 @@ import dask.array as da
 import numpy as np
 from dask.callbacks import Callback
 
+from .._lazy import needed
 from .blocks import Lazy, block_bytes
 
 _CONNECT_SECONDS = 10
@@ -33,7 +34,7 @@ def store(x: Lazy, target: Any, workers: int | None, unit: Sequence[int] | None 
     """Compute `x` into `target`, in blocks that are multiples of `unit`, so that none share one."""
     if unit:
         pairs = zip(x.chunksize, unit, strict=True)
-        x = x.rechunk([max(1, round(side / step)) * step for side, step in pairs], method="tasks")
+        x = x.rechunk([max(1, round(side / size)) * size for side, size in pairs], method="tasks")
     if dask.config.get("scheduler", None):
         da.store(x, target, lock=False)
         return
@@ -44,10 +45,9 @@ def store(x: Lazy, target: Any, workers: int | None, unit: Sequence[int] | None 
 
 def connect(address: str) -> contextlib.ExitStack:
     """Connect to a running scheduler, which computes all arrays until the result is closed."""
-    from distributed import Client
-
+    distributed = needed("distributed", "it")
     # A default client that fails to connect leaves Dask's global settings pointing at it.
-    client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     stack = contextlib.ExitStack()
     stack.callback(client.close)
     stack.enter_context(client.as_current())

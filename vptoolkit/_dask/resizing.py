@@ -1,4 +1,4 @@
-"""Resizing: each step runs on chunks that hold all that it needs of its axis."""
+"""Resizing: each resampler runs on chunks that hold all that it needs of its axis."""
 
 import functools
 import itertools
@@ -8,13 +8,13 @@ import dask.array as da
 import numpy as np
 
 from .._checks import Array
-from ..resizing.pixels import Pixels
-from ..resizing.plan import Plan
-from ..resizing.steps import Step
+from ..resizing._pixels import Pixels
+from ..resizing._plan import ResizePlan
+from ..resizing._resamplers import Resampler
 from .blocks import Lazy, map_blocks, rechunk, with_whole
 
 
-def resize(plan: Plan, x: Lazy, workers: int) -> Lazy:
+def resize(plan: ResizePlan, x: Lazy, workers: int) -> Lazy:
     pixels = plan.pixels
     channels = [] if pixels.alpha_axis is None else [pixels.alpha_axis]
     planes = 3 if pixels.keeps_bounds else 1
@@ -24,23 +24,23 @@ def resize(plan: Plan, x: Lazy, workers: int) -> Lazy:
     x = map_blocks(
         pixels.prepare, x, pixels.read, "vp-prepare", new_axis=0, chunks=((planes,), *x.chunks)
     )
-    for step in plan.steps:
-        x = _along_axis(step, x, whole, workers)
+    for resampler in plan.resamplers:
+        x = _along_axis(resampler, x, whole, workers)
     finish = functools.partial(_finish, pixels)
     return map_blocks(finish, x, pixels.result, "vp-finish", drop_axis=0, chunks=x.chunks[1:])
 
 
-def _along_axis(step: Step, x: Lazy, whole: list[int], workers: int) -> Lazy:
-    axis, source, target = step.axis + 1, step.grid.source, step.grid.target
-    size = max(step.planes, x.shape[0]) / x.shape[0] * step.dtype.itemsize
+def _along_axis(resampler: Resampler, x: Lazy, whole: list[int], workers: int) -> Lazy:
+    axis, source, target = resampler.axis + 1, resampler.grid.source, resampler.grid.target
+    size = max(resampler.planes, x.shape[0]) / x.shape[0] * resampler.dtype.itemsize
 
     def resized(part: Lazy, outputs: tuple[int, int] | None, length: int) -> Lazy:
-        chunks = [(step.planes,), *part.chunks[1:]]
+        chunks = [(resampler.planes,), *part.chunks[1:]]
         chunks[axis] = (length,)
-        kernel = functools.partial(step, workers=workers, outputs=outputs)
-        return map_blocks(kernel, part, step.dtype, "vp-resize", chunks=tuple(chunks))
+        kernel = functools.partial(resampler, workers=workers, outputs=outputs)
+        return map_blocks(kernel, part, resampler.dtype, "vp-resize", chunks=tuple(chunks))
 
-    first, end = step.sources(target // 2, target // 2 + 1)
+    first, end = resampler.sources(target // 2, target // 2 + 1)
     side = max(x.chunksize[axis], 2 * (end - first))
     if side >= source:
         return resized(with_whole(x, [*whole, axis], size * max(1, target / source)), None, target)
@@ -50,7 +50,7 @@ def _along_axis(step: Step, x: Lazy, whole: list[int], workers: int) -> Lazy:
     x = with_whole(x, whole, size * deepest / x.chunksize[axis], keep=[axis])
     parts = []
     for begin, stop in itertools.pairwise([*range(0, target, count), target]):
-        part = x[(slice(None),) * axis + (slice(*step.sources(begin, stop)),)]
+        part = x[(slice(None),) * axis + (slice(*resampler.sources(begin, stop)),)]
         parts.append(resized(rechunk(part, {axis: -1}), (begin, stop), stop - begin))
     return da.concatenate(parts, axis)
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from .._checks import working_dtype
 from .._dct import run
-from ..transform.passes import Pass, backward_stages, forward_stages
-from ..transform.plan import Plan, corner
+from ..transform._passes import Pass, backward_stages, forward_stages
+from ..transform._plan import TransformPlan, corner
 from .blocks import Lazy, map_blocks, with_whole
 
 
-def forward(plan: Plan, x: Lazy, workers: int) -> Lazy:
+def forward(plan: TransformPlan, x: Lazy, workers: int) -> Lazy:
     levels = []
     for stage in forward_stages(plan):
         x = _stage(stage, x[stage[0].source], workers)
@@ -20,7 +20,7 @@ def forward(plan: Plan, x: Lazy, workers: int) -> Lazy:
     return functools.reduce(_inset, reversed(levels))
 
 
-def backward(plan: Plan, coefficients: Lazy, workers: int) -> Lazy:
+def backward(plan: TransformPlan, coefficients: Lazy, workers: int) -> Lazy:
     result = None
     for stage in backward_stages(plan):
         level = coefficients[stage[0].source]
@@ -31,11 +31,11 @@ def backward(plan: Plan, coefficients: Lazy, workers: int) -> Lazy:
 def _stage(passes: Sequence[Pass], x: Lazy, workers: int) -> Lazy:
     dtype = working_dtype(x.dtype)
     # The passes of a level commute. Those whose axis is whole already go first, and move no data.
-    for step in sorted(passes, key=lambda step: x.numblocks[step.axis] > 1):
-        x = with_whole(x, [step.axis], dtype.itemsize)
+    for one in sorted(passes, key=lambda one: x.numblocks[one.axis] > 1):
+        x = with_whole(x, [one.axis], dtype.itemsize)
         chunks = list(x.chunks)
-        chunks[step.axis] = (step.program.output_length,)
-        kernel = functools.partial(run, step.program, axis=step.axis, workers=workers)
+        chunks[one.axis] = (one.program.output_length,)
+        kernel = functools.partial(run, one.program, axis=one.axis, workers=workers)
         x = map_blocks(kernel, x, dtype, "vp-pass", chunks=tuple(chunks))
     return x
 

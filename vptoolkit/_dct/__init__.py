@@ -1,4 +1,4 @@
-"""The compiled DCT, and the line programs that fuse it with the steps around it."""
+"""The compiled DCT, and the line programs that fuse it with the operations around it."""
 
 from .engine import dctn, idctn, run
 from .program import Add, Cosine, Fold, Program, Scale

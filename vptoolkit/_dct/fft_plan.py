@@ -32,8 +32,8 @@ def real_fft(length: int, dtype: str) -> RealFft:
     scratch = 0
     for radix in reversed(cheapest_radices(length)[1]):
         span = len(slot)
-        steps = np.outer(np.arange(1, span // 2 + 1), np.arange(1, radix))
-        twiddles = cos_sin(2 * np.pi / (radix * span) * steps).astype(dtype)
+        powers = np.outer(np.arange(1, span // 2 + 1), np.arange(1, radix))
+        twiddles = cos_sin(2 * np.pi / (radix * span) * powers).astype(dtype)
         prime, room = (None, 0) if radix in BUTTERFLIES else _prime(radix, dtype)
         stages.insert(0, native.Stage(radix, span, twiddles, prime))
         scratch = max(scratch, room + (0 if span % 2 else 3 * radix))

@@ -20,51 +20,51 @@ def compiled(program: Program, dtype: str) -> Any:
     native = kernels(dtype)
     place = _first_places(program, dtype)
     inputs = _routed(program.inputs, place)
-    steps: list[Any] = []
+    operations: list[Any] = []
     scratch = 0
-    for step in program.steps:
-        if not isinstance(step, Cosine):
-            first, second, matrix = _pairs(step)
+    for op in program.operations:
+        if not isinstance(op, Cosine):
+            first, second, matrix = _pairs(op)
             pairs = np.stack([place[as_slice(first)], place[as_slice(second)]], axis=1)
             matrices = np.stack([np.broadcast_to(entry, len(pairs)) for entry in matrix], axis=1)
-            steps.append(native.Mix(pairs, matrices.astype(dtype)))
+            operations.append(native.Mix(pairs, matrices.astype(dtype)))
             continue
-        span = as_slice(step.slots)
-        before, after = _places(step, dtype)
+        span = as_slice(op.slots)
+        before, after = _places(op, dtype)
         if not np.array_equal(place[span], before):
             wanted = np.arange(program.slots, dtype=np.int32)
             wanted[span] = before
             moved = wanted != place
-            steps.append(core.dct.Move(wanted[moved], place[moved]))
+            operations.append(core.dct.Move(wanted[moved], place[moved]))
             scratch = max(scratch, int(moved.sum()))
             place = wanted
         place[span] = after
-        fft = real_fft(len(step.slots), dtype).native
-        steps.append(native.Cosine(fft, _turns(step).astype(dtype), span.start, step.inverse))
+        fft = real_fft(len(op.slots), dtype).native
+        operations.append(native.Cosine(fft, _turns(op).astype(dtype), span.start, op.inverse))
         scratch = max(scratch, fft.scratch)
     blank = np.ones(program.slots, bool)
     blank[inputs] = False
     blanks = np.flatnonzero(blank).astype(np.int32)
     outputs = _routed(program.outputs, place)
-    return native.Program(program.slots, scratch, inputs, outputs, blanks, steps)
+    return native.Program(program.slots, scratch, inputs, outputs, blanks, operations)
 
 
-def _places(step: Cosine, dtype: str) -> tuple[Array, Array]:
-    """Return where the step wants its slots, and where it leaves them."""
-    n = len(step.slots)
-    slot = real_fft(n, dtype).slot + step.slots.start
+def _places(op: Cosine, dtype: str) -> tuple[Array, Array]:
+    """Return where the operation wants its slots, and where it leaves them."""
+    n = len(op.slots)
+    slot = real_fft(n, dtype).slot + op.slots.start
     scrambled = np.empty_like(slot)
     scrambled[0::2], scrambled[1::2] = slot[: (n + 1) // 2], slot[::-1][: n // 2]
-    natural = np.arange(step.slots.start, step.slots.stop, dtype=np.int32)
-    return (natural, scrambled) if step.inverse else (scrambled, natural)
+    natural = np.arange(op.slots.start, op.slots.stop, dtype=np.int32)
+    return (natural, scrambled) if op.inverse else (scrambled, natural)
 
 
 def _first_places(program: Program, dtype: str) -> Array:
     place = np.arange(program.slots, dtype=np.int32)
     taken = np.zeros(program.slots, bool)
-    for step in program.steps:
-        if isinstance(step, Cosine) and not taken[span := as_slice(step.slots)].any():
-            place[span] = _places(step, dtype)[0]
+    for op in program.operations:
+        if isinstance(op, Cosine) and not taken[span := as_slice(op.slots)].any():
+            place[span] = _places(op, dtype)[0]
             taken[span] = True
     return place
 
@@ -76,19 +76,19 @@ def _routed(route: Route, place: Array) -> Array:
     return table
 
 
-def _turns(step: Cosine) -> Array:
-    n = len(step.slots)
-    turns = step.scale * np.sqrt(2 / n) * cos_sin(np.pi / (2 * n) * np.arange(n // 2 + 1))
+def _turns(op: Cosine) -> Array:
+    n = len(op.slots)
+    turns = op.scale * np.sqrt(2 / n) * cos_sin(np.pi / (2 * n) * np.arange(n // 2 + 1))
     turns[0] /= np.sqrt(2)
     return turns
 
 
-def _pairs(step: Fold | Add | Scale) -> tuple[range, range, tuple[Array | float, ...]]:
-    """Return the step as two runs of slots and the entries of a 2x2 matrix."""
-    if isinstance(step, Add):
-        return step.target, step.source, (1, step.factor, 0, 1)
-    if isinstance(step, Scale):
-        return step.slots, step.slots, (step.factor, 0, step.factor, 0)
-    c, s = step.weights()
-    below = range(step.centre - 1, step.centre - step.radius, -1)
-    return below, range(step.centre + 1, step.centre + step.radius), (c, -s, s, c)
+def _pairs(op: Fold | Add | Scale) -> tuple[range, range, tuple[Array | float, ...]]:
+    """Return the operation as two runs of slots and the entries of a 2x2 matrix."""
+    if isinstance(op, Add):
+        return op.target, op.source, (1, op.factor, 0, 1)
+    if isinstance(op, Scale):
+        return op.slots, op.slots, (op.factor, 0, op.factor, 0)
+    c, s = op.weights()
+    below = range(op.centre - 1, op.centre - op.radius, -1)
+    return below, range(op.centre + 1, op.centre + op.radius), (c, -s, s, c)

@@ -17,65 +17,65 @@ _SHORT = 2048  # a DCT this short is done in one lane
 
 def run_long(program: Program, source: Array, target: Array, axis: int, workers: int) -> None:
     source, target = np.moveaxis(source, axis, -1), np.moveaxis(target, axis, -1)
-    longest = max((len(s.slots) for s in program.steps if isinstance(s, Cosine)), default=0)
+    longest = max((len(s.slots) for s in program.operations if isinstance(s, Cosine)), default=0)
     work = np.empty(longest, target.dtype)
     direct = program.inputs == program.outputs == straight(program.slots)
     if direct and target.strides[-1] == target.itemsize:
         for index in np.ndindex(source.shape[:-1]):
-            _run_steps(program, source[index], target[index], work, workers)
+            _run_operations(program, source[index], target[index], work, workers)
         return
     line = np.empty(program.slots, target.dtype)
     for index in np.ndindex(source.shape[:-1]):
         line[:] = 0
         for samples, slots in program.inputs:
             line[as_slice(slots)] = source[index][as_slice(samples)]
-        _run_steps(program, line, line, work, workers)
+        _run_operations(program, line, line, work, workers)
         for samples, slots in program.outputs:
             target[index][as_slice(samples)] = line[as_slice(slots)]
 
 
-def _run_steps(program: Program, source: Array, line: Array, work: Array, workers: int) -> None:
+def _run_operations(
+    program: Program, source: Array, line: Array, work: Array, workers: int
+) -> None:
     # Leading DCTs that cover the line between them can read the source: that saves a copy.
     covered = leading = 0
-    for step in program.steps:
-        if not (isinstance(step, Cosine) and step.slots.start == covered):
+    for op in program.operations:
+        if not (isinstance(op, Cosine) and op.slots.start == covered):
             break
-        covered, leading = step.slots.stop, leading + 1
+        covered, leading = op.slots.stop, leading + 1
     if covered < len(line) or not source.flags.c_contiguous:
         line[:] = source
         source = line
     fold = kernels(line.dtype.name).fold
-    for number, step in enumerate(program.steps):
-        match step:
+    for number, op in enumerate(program.operations):
+        match op:
             case Cosine():
-                span = as_slice(step.slots)
-                _cosine(
-                    step, (source if number < leading else line)[span], line[span], work, workers
-                )
+                span = as_slice(op.slots)
+                _cosine(op, (source if number < leading else line)[span], line[span], work, workers)
             case Fold():
-                fold(line, step.centre, step.radius, step.power, step.transposed)
+                fold(line, op.centre, op.radius, op.power, op.transposed)
             case Add():
                 with np.errstate(all="ignore"):
-                    line[as_slice(step.target)] += step.factor * line[as_slice(step.source)]
+                    line[as_slice(op.target)] += op.factor * line[as_slice(op.source)]
             case Scale():
                 with np.errstate(all="ignore"):
-                    line[as_slice(step.slots)] *= step.factor
+                    line[as_slice(op.slots)] *= op.factor
 
 
-def _cosine(step: Cosine, source: Array, target: Array, work: Array, workers: int) -> None:
+def _cosine(op: Cosine, source: Array, target: Array, work: Array, workers: int) -> None:
     n, dtype = len(source), source.dtype.name
     if n <= _SHORT:
-        alone = Program.in_place(n, Cosine(range(n), step.inverse, step.scale))
+        alone = Program.in_place(n, Cosine(range(n), op.inverse, op.scale))
         kernels(dtype).lines(compiled(alone, dtype), source, target, 0, 1)
         return
     if (plan := _four_step(n, dtype)) is not None:
-        kernels(dtype).four_step(plan, source, target, work, step.inverse, workers)
+        kernels(dtype).four_step(plan, source, target, work, op.inverse, workers)
     else:
         import scipy.fft
 
-        target[:] = scipy.fft.dct(source, 3 if step.inverse else 2, norm="ortho")
-    if step.scale != 1:
-        target *= step.scale
+        target[:] = scipy.fft.dct(source, 3 if op.inverse else 2, norm="ortho")
+    if op.scale != 1:
+        target *= op.scale
 
 
 @functools.lru_cache(maxsize=32)

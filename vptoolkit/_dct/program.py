@@ -1,4 +1,4 @@
-"""Line programs: short lists of linear steps, run in place on the slots of one line."""
+"""Line programs: short lists of linear operations, run in place on the slots of one line."""
 
 from dataclasses import dataclass, replace
 from typing import TypeAlias
@@ -57,7 +57,7 @@ class Scale:
     factor: float
 
 
-Step: TypeAlias = Cosine | Fold | Add | Scale
+Operation: TypeAlias = Cosine | Fold | Add | Scale
 Route: TypeAlias = tuple[tuple[range, range], ...]
 
 
@@ -70,13 +70,13 @@ class Program:
 
     slots: int
     inputs: Route
-    steps: tuple[Step, ...]
+    operations: tuple[Operation, ...]
     outputs: Route
 
     @classmethod
-    def in_place(cls, length: int, *steps: Step) -> "Program":
+    def in_place(cls, length: int, *operations: Operation) -> "Program":
         """Return the program whose slots are the line itself."""
-        return cls(length, straight(length), steps, straight(length))
+        return cls(length, straight(length), operations, straight(length))
 
     @property
     def output_length(self) -> int:
@@ -84,8 +84,8 @@ class Program:
 
     def transposed(self) -> "Program":
         """Return the program of the transposed matrix."""
-        steps = tuple(_transposed(step) for step in reversed(self.steps))
-        return Program(self.slots, self.outputs, steps, self.inputs)
+        operations = tuple(_transposed(op) for op in reversed(self.operations))
+        return Program(self.slots, self.outputs, operations, self.inputs)
 
 
 def straight(length: int) -> Route:
@@ -97,12 +97,12 @@ def as_slice(slots: range) -> slice:
     return slice(slots.start, slots.stop if slots.stop >= 0 else None, slots.step)
 
 
-def _transposed(step: Step) -> Step:
-    match step:
+def _transposed(op: Operation) -> Operation:
+    match op:
         case Cosine():
-            return replace(step, inverse=not step.inverse)
+            return replace(op, inverse=not op.inverse)
         case Fold():
-            return replace(step, transposed=not step.transposed)
+            return replace(op, transposed=not op.transposed)
         case Add():
-            return Add(step.source, step.target, step.factor)
-    return step
+            return Add(op.source, op.target, op.factor)
+    return op

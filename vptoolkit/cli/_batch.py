@@ -14,8 +14,8 @@ from typing import Any
 import click
 
 from .. import io
+from .._lazy import engine
 from ..io._formats import extension_of, is_folder
-from ..io._streaming import engine, needed
 from ._options import Settings
 from ._outputs import Outputs, names_folder
 from ._report import Report, one_line, progress_bar, say, say_json
@@ -56,7 +56,6 @@ def _cluster(address: str | None) -> contextlib.AbstractContextManager[Any]:
     if address is None:
         return contextlib.nullcontext()
     try:
-        needed("distributed", "it")
         return engine().connect(address)
     except (OSError, ValueError) as error:
         say(f"error: --scheduler {address}: {one_line(str(error), Path())}", err=True, color="red")

@@ -10,7 +10,6 @@ import click
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-BASES = ("orthonormal", "interpolating", "modal")
 _DTYPES = ("uint8", "uint16", "int16", "int32", "float32", "float64")
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import io
 from .._checks import Array, cast_result
-from .._lazy import is_lazy
+from .._lazy import EXTRA, engine, is_lazy
 from .._workers import resolve_workers
 from ..io._access import read_with
 from ..io._formats import extension_of, format_to_read, format_to_write
@@ -19,7 +19,6 @@ from ..io._image import frame_letters, length
 from ..io._metadata import storable_range
 from ..io._options import MAX_SAMPLES, ReadOptions
 from ..io._problems import warn
-from ..io._streaming import EXTRA, engine
 from ._options import Settings
 from ._outputs import Outputs, suffix_of
 

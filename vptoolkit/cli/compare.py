@@ -72,7 +72,7 @@ def command(
       vptoolkit compare scan.nii.gz -o results --task denoising --wavelet sym4
     """
     from .. import compare
-    from ..compare.peers.wavelets import WAVELETS
+    from ..compare.peers._wavelets import WAVELETS
 
     try:
         _check_output(output, inputs, force)
@@ -88,7 +88,7 @@ def command(
                 axes=axes and axes.upper(),
                 max_pixels=max_pixels,
                 seed=seed,
-                progress=lambda done, step: show(step, done),
+                progress=lambda done, text: show(text, done),
             )
             show("writing the report", 1)
             page = results.save(output, overwrite=force)
@@ -118,7 +118,7 @@ def _warn(message: str) -> None:
 
 def _check_output(output: Path, inputs: tuple[str, ...], force: bool) -> None:
     """Find out before a long run whether its results can be written."""
-    from ..compare.results import FILES
+    from ..compare._results import FILES
 
     if any(output.exists() and output.samefile(name) for name in inputs):
         raise ValueError(f"{output} is an input folder: choose another for the results")

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from .._choices import BASES
 from . import _options
 
 
@@ -17,9 +18,7 @@ from . import _options
     help="Also draw the bands: a .png, .pdf or .svg file, or a folder for several inputs.",
 )
 @click.option("--level", type=click.IntRange(min=0), metavar="L", help="The number of levels.")
-@click.option(
-    "--basis", type=click.Choice(_options.BASES), default="orthonormal", show_default=True
-)
+@click.option("--basis", type=click.Choice(BASES), default="orthonormal", show_default=True)
 @click.option(
     "--theta",
     type=_options.Number(0, 1),

@@ -27,13 +27,13 @@ def command(output: Path) -> None:
       vptoolkit demo
       vptoolkit demo -o pictures
     """
-    from ..compare import demonstration
+    from ..compare import _demonstration
 
     try:
         output.mkdir(parents=True, exist_ok=True)
-        for sample in demonstration.samples():
+        for sample in _demonstration.samples():
             picture = output / f"demo-{sample.name}.png"
-            for line in demonstration.demonstrate(sample, picture):
+            for line in _demonstration.demonstrate(sample, picture):
                 _report.say(line)
             _report.say(f"  picture: {picture}\n")
     except OSError as error:

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from .._choices import RESIZE_METHODS
 from . import _options
 
 
@@ -49,7 +50,7 @@ _LENGTH = click.IntRange(min=1)
 )
 @click.option(
     "--method",
-    type=click.Choice(["auto", "sharp", "vpi", "nearest"]),
+    type=click.Choice(RESIZE_METHODS),
     default="auto",
     help="sharp is for enlarging, nearest for labels, vpi the plain interpolant.",
 )

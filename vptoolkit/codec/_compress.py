@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, as_array, as_axis, require_finite, spatial_axes
+from .._checks import Array
+from .._choices import Basis
+from .._input import accept
 from .._workers import resolve_workers
-from ..chebyshev.parameters import Basis
-from ..transform.plan import Theta
+from ..transform._plan import Theta
 from . import _alpha
 from ._container import LONGEST_AXIS, MOST_DIMENSIONS, pack, pack_metadata
 from ._encoder import Encoder
@@ -129,19 +130,17 @@ def compress(
 
 def planar(x: ArrayLike, channel_axis: int | None) -> tuple[Array, int | None]:
     """Check `x`. Return it contiguous with a channel axis first, and where that axis was."""
-    array = as_array(x, allow_complex=False)
-    spatial_axes(array.ndim, channel_axis)
-    if array.ndim > MOST_DIMENSIONS or max(array.shape) > LONGEST_AXIS:
+    advice = "fill it in first: a .vpz file holds only finite values"
+    data = accept(x, channel_axis, advice=advice, allow_complex=False, allow_lazy=False)
+    if len(data.shape) > MOST_DIMENSIONS or max(data.shape) > LONGEST_AXIS:
         raise ValueError(
             f"a .vpz file holds at most {MOST_DIMENSIONS} axes of {LONGEST_AXIS} samples each, "
-            f"not the shape {array.shape}"
+            f"not the shape {data.shape}"
         )
-    require_finite(array, hint="fill it in first: a .vpz file holds only finite values")
-    axis = None if channel_axis is None else as_axis(channel_axis, array.ndim)
-    moved = array[None] if axis is None else np.moveaxis(array, axis, 0)
-    if array.dtype.kind == "b":
+    moved = data.planar(data.checked())
+    if moved.dtype.kind == "b":
         moved = moved.view(np.uint8) != 0  # Pillow's booleans hold 255
-    return np.ascontiguousarray(moved, array.dtype.newbyteorder("=")), axis
+    return np.ascontiguousarray(moved, data.result_dtype), data.channel_axis
 
 
 def _mask(samples: Array, channel_axis: int | None, alpha: Any, size: int | None) -> Array | None:

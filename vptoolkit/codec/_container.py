@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._choices import BASES
 from ._samples import FEW_CHANNELS, Bounds, Mixing
 from ._wavelet import MOST_AXES
 
@@ -21,7 +22,6 @@ STEPS = (2.0**-100, 2.0**20)
 
 # The place of each name in these is its code in a file.
 _DTYPES = ("b1", "u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f2", "f4", "f8")
-_BASES = ("orthonormal", "interpolating", "modal")
 _MATRIX, _DCT, _MASK, _METADATA, _FILTER = 4, 8, 16, 32, 64  # flags, above the basis's two bits
 
 
@@ -67,7 +67,7 @@ def sample_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
 
 
 def pack(c: Contents) -> bytes:
-    flags = _BASES.index(c.basis) | _MATRIX * (c.mixing.matrix is not None) | _DCT * c.mixing.dct
+    flags = BASES.index(c.basis) | _MATRIX * (c.mixing.matrix is not None) | _DCT * c.mixing.dct
     flags |= _MASK * bool(c.mask) | _METADATA * bool(c.metadata) | _FILTER * bool(c.weights)
     channel = 0 if c.channel_axis is None else c.channel_axis + 1
     bounds = np.column_stack([c.bounds.low, c.bounds.high])
@@ -135,7 +135,7 @@ def unpack(data: Any) -> Contents:
     reader = _Reader(unseal(data))
     kind, flags, ndim, channel = reader.take(4)
     _require(kind < len(_DTYPES), "sample type")
-    _require(flags < 2 * _FILTER and flags & 3 < len(_BASES), "set of flags")
+    _require(flags < 2 * _FILTER and flags & 3 < len(BASES), "set of flags")
     _require(bool(channel) < ndim <= MOST_DIMENSIONS and channel <= ndim, "number of axes")
     shape = tuple(reader.number() for _ in range(ndim))
     _require(all(0 < length <= LONGEST_AXIS for length in shape), "shape")
@@ -160,7 +160,7 @@ def unpack(data: Any) -> Contents:
         shape=shape,
         dtype=dtype,
         channel_axis=channel_axis,
-        basis=_BASES[flags & 3],
+        basis=BASES[flags & 3],
         radii=radii,
         gains=gains,
         bounds=Bounds(low, high),

@@ -9,9 +9,9 @@ import numpy as np
 
 from .._checks import Array
 from .._dct import dctn, idctn
-from ..transform import passes
-from ..transform.gains import axis_gains
-from ..transform.plan import Plan, Region, make_plan, max_level
+from ..transform import _passes
+from ..transform._gains import axis_gains
+from ..transform._plan import Region, TransformPlan, make_plan, max_level
 from ._bands import Bands, Name, scan_axes
 
 MOST_AXES = 4  # a level has 3 ** axes bands; further, shorter axes are left whole
@@ -34,7 +34,7 @@ class Transform(Protocol):
 class Wavelet:
     """A VP transform. In the paper's bases, `gains` holds a logarithm of each band's norm."""
 
-    def __init__(self, plan: Plan, gains: bytes | None = None) -> None:
+    def __init__(self, plan: TransformPlan, gains: bytes | None = None) -> None:
         self.plan = plan
         self.bands, self._regions = _bands_of(plan)
         self.gains = self._measure_gains() if gains is None else gains
@@ -66,7 +66,7 @@ class Wavelet:
         return [[m or 0 for m in level] for level in self.plan.m]
 
     def analyse(self, components: Array, workers: int) -> Array:
-        array = passes.forward(self.plan, components, workers)
+        array = _passes.forward(self.plan, components, workers)
         rows = self.bands.gather({name: array[at] for name, at in self._regions.items()})
         for (_, band), gain in zip(self.bands.views(rows), self.gains, strict=False):
             band *= _gain(gain)
@@ -91,7 +91,7 @@ class Wavelet:
 
     def invert(self, array: Array, workers: int, dropped: int = 0) -> Array:
         """Return the components for what `arrange` gave, at 1 / 3 ** `dropped` of the size."""
-        components = np.ascontiguousarray(passes.backward(self._without(dropped), array, workers))
+        components = np.ascontiguousarray(_passes.backward(self._without(dropped), array, workers))
         if not dropped:
             return components
         shape = (len(array), *shrunk(self.plan.shape[1:], dropped))
@@ -102,13 +102,13 @@ class Wavelet:
         components *= math.sqrt(math.prod(shape) / math.prod(self.plan.shape))
         return components
 
-    def _without(self, dropped: int) -> Plan:
+    def _without(self, dropped: int) -> TransformPlan:
         """Return the plan of the coarser levels. The paper's bases pad, and need all levels."""
         plan = self.plan
         if not dropped or plan.basis != "orthonormal":
             return plan
         kept = max(len(plan.levels) - dropped, 0)
-        return Plan(plan.approx_shape(kept), plan.axes, plan.basis, plan.levels[:kept], 0)
+        return TransformPlan(plan.approx_shape(kept), plan.axes, plan.basis, plan.levels[:kept], 0)
 
     def _measure_gains(self) -> bytes:
         if self.plan.basis == "orthonormal":
@@ -131,13 +131,13 @@ def _gain(stored: int) -> float:
     return 2 ** ((stored - _UNIT_GAIN) / _GAINS_PER_OCTAVE)
 
 
-def _plan(shape: tuple[int, ...], level: int | None, basis: str, **options: Any) -> Plan:
+def _plan(shape: tuple[int, ...], level: int | None, basis: str, **options: Any) -> TransformPlan:
     axes = sorted(axis + 1 for axis in scan_axes(shape[1:])[-MOST_AXES:])
     return make_plan(shape, level, basis=basis, axes=axes, channel_axis=0, **options)
 
 
 @functools.lru_cache(maxsize=16)
-def _bands_of(plan: Plan) -> tuple[Bands, dict[Name, Region]]:
+def _bands_of(plan: TransformPlan) -> tuple[Bands, dict[Name, Region]]:
     depth, spatial = len(plan.levels), range(1, len(plan.shape))
     regions = {(depth + 1, "a" * len(spatial)): plan.approx}
     for index, level in enumerate(plan.details):

@@ -5,9 +5,9 @@ the other libraries' methods in `peers`.
 """
 
 from . import metrics, peers, timing
-from .results import Results
-from .rows import Row
-from .runner import run
-from .summary import Verdict
+from ._results import Results
+from ._rows import Row
+from ._runner import run
+from ._summary import Verdict
 
 __all__ = ["Results", "Row", "Verdict", "metrics", "peers", "run", "timing"]

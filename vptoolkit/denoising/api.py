@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .._checks import Array, as_array_or_lazy
-from ..chebyshev.parameters import Basis
-from ..thresholding import Mode
+from .._choices import Basis
+from ..transform._thresholding import Mode
 from .pipeline import make_plan, measured_sigmas
 
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._checks import Array
-from ..thresholding import shrink
-from ..transform import passes
-from ..transform.gains import axis_gains
-from ..transform.plan import Plan, Region
+from ..transform import _passes
+from ..transform._gains import axis_gains
+from ..transform._plan import Region, TransformPlan
+from ..transform._thresholding import shrink
 
 RULES = ("bayes", "sure", "visu")
 _STEPS = 512  # the thresholds that SureShrink tries, from 0 to the universal one
@@ -61,7 +61,7 @@ def _universal(count: int) -> float:
 class Thresholding:
     """A rule, applied to blocks of coefficients. `origin` is a block's first index."""
 
-    plan: Plan
+    plan: TransformPlan
     rule: str
     mode: str
 
@@ -87,9 +87,9 @@ class Thresholding:
 
     def noise(self, x: Array, workers: int) -> Array:
         """Return what thresholding removes from an array in memory."""
-        coefficients, origin = passes.forward(self.plan, x, workers), [0] * x.ndim
+        coefficients, origin = _passes.forward(self.plan, x, workers), [0] * x.ndim
         self.keep_noise(coefficients, origin, self.summaries(coefficients, origin))
-        return passes.backward(self.plan, coefficients, workers)
+        return _passes.backward(self.plan, coefficients, workers)
 
     def _parts(
         self, block: Array, origin: Sequence[int]

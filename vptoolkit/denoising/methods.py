@@ -7,10 +7,11 @@ from typing import TypeAlias
 import numpy as np
 
 from .._checks import Array, as_int, one_of
-from ..chebyshev.parameters import BASES, check_theta
-from ..thresholding import MODES
-from ..transform.plan import make_plan, max_level
-from ..transform.windows import THETA
+from .._choices import BASES
+from ..chebyshev._parameters import check_theta
+from ..transform._plan import make_plan, max_level
+from ..transform._thresholding import MODES
+from ..transform._windows import THETA
 from . import tiles
 from .classical import RULES, Thresholding
 from .learned import shrinkage, weights

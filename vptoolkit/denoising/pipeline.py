@@ -8,7 +8,6 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _lazy
 from .._checks import Array, as_array_or_lazy, as_axis, one_of, require_finite, spatial_axes
 from . import blocks, methods
 from .classical import RULES
@@ -66,10 +65,7 @@ def make_plan(
 def measured_sigmas(x: Array, channel_axis: int | None, nan_policy: str) -> list[float]:
     """Return the deviation of the noise in every channel."""
     if one_of(nan_policy, "nan_policy", ("raise", "omit")) == "raise":
-        if _lazy.is_lazy(x):
-            x = _lazy.engine().finite(x, "x", NAN_HINT)
-        else:
-            require_finite(x, hint=NAN_HINT)
+        x = require_finite(x, hint=NAN_HINT)
     channels = _layout(x, channel_axis, False).channels_first(x)
     # Red, green and blue beside alpha are measured together, as `denoise` does.
     parts = [channels[:3], channels[3:]] if len(channels) == 4 else [channels]

@@ -79,7 +79,7 @@ class DenoisingPlan:
         hint = f"dtype {target} cannot hold it" if self.omit_nan else NAN_HINT
         check = target.kind != "f" if self.omit_nan else self.check_finite
         if _lazy.is_lazy(x):
-            x = _lazy.engine().finite(x, "x", hint) if check else x
+            x = require_finite(x, hint=hint) if check else x
             return _lazy.engine().denoise(self, x, target, block_workers(workers))
         if check:
             require_finite(x, hint=hint)

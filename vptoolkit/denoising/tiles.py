@@ -4,7 +4,7 @@ import itertools
 import math
 from typing import NamedTuple
 
-from ..transform.plan import Region
+from ..transform._plan import Region
 
 MULTIPLE = 8  # tiles start and end where the network's coarsest cells do
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._checks import Array
 from .._dct import dctn, idctn
-from ..transform.plan import max_level
-from ..transform.windows import Factors, cascade, outer
+from ..transform._plan import max_level
+from ..transform._windows import Factors, cascade, outer
 
 
 class Rule(NamedTuple):

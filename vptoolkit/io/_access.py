@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._atomic import atomic_folder, atomic_path
 from .._checks import as_int, one_of
-from .._lazy import is_lazy
+from .._lazy import MissingExtra, is_lazy
 from .._workers import resolve_workers
 from ._formats import extension_of, format_to_read, format_to_write, is_folder, is_store
 from ._image import Image, from_array, with_default_color
@@ -90,7 +90,7 @@ def read_with(source: Path, options: ReadOptions) -> Image:
         module = entry.module()
         try:
             image: Image = module.read(source, options)
-        except (FileError, MemoryError, ImportError, Warning):
+        except (FileError, MissingExtra, MemoryError, ImportError, Warning):
             raise
         except Exception as error:  # Decoders raise all kinds of error on damaged input.
             detail = " ".join(str(error).split()) or type(error).__name__
@@ -98,7 +98,7 @@ def read_with(source: Path, options: ReadOptions) -> Image:
         return (
             image if options.axes in (None, image.axes) else _relabelled(image, str(options.axes))
         )
-    except FileError as error:
+    except (FileError, MissingExtra) as error:
         raise FileError(f"{source}: {error}") from error.__cause__
 
 
@@ -193,7 +193,7 @@ def write(
         with atomic(target, overwrite=overwrite) as partial:
             kept = entry.module().write(partial, image, options)
             report_losses(image.metadata, kept, entry.name)
-    except FileError as error:
+    except (FileError, MissingExtra) as error:
         raise FileError(f"{target}: {error}") from error.__cause__
 
 

@@ -4,35 +4,17 @@ Their sources and targets hold a path and no open file, so that they can go to o
 each access fails where the file isn't there.
 """
 
-import importlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array
-from ._problems import FileError
 
 _MAPPED_BYTES = 2**24
-EXTRA = "the dask extra: pip install 'vptoolkit[dask]'"
-
-
-def needed(module: str, purpose: str) -> ModuleType:
-    """Import a module of the ``dask`` extra, or say how to get it."""
-    try:
-        return importlib.import_module(module)
-    except ImportError:
-        raise FileError(f"{purpose} needs {EXTRA}") from None
-
-
-def engine() -> ModuleType:
-    """Return the Dask side of streaming."""
-    needed("dask.array", "working a block at a time")
-    return importlib.import_module(".._dask.files", __package__)
 
 
 @dataclass(frozen=True)
@@ -54,8 +36,10 @@ class RawArray:
             return self._copied(region)
         # A few planes at a time, as all the pages around a block count towards a process's memory.
         start, stop, _ = first.indices(self.shape[0])
-        step = max(1, _MAPPED_BYTES // (math.prod(self.shape[1:]) * self.dtype.itemsize))
-        parts = (slice(at, min(at + step, stop)) for at in range(start, max(stop, start + 1), step))
+        planes = max(1, _MAPPED_BYTES // (math.prod(self.shape[1:]) * self.dtype.itemsize))
+        parts = (
+            slice(at, min(at + planes, stop)) for at in range(start, max(stop, start + 1), planes)
+        )
         return np.concatenate([self._copied((part, *rest)) for part in parts], dtype=self.dtype)
 
     def _copied(self, region: tuple[Any, ...]) -> Array:

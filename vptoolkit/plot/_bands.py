@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from .._checks import Array, as_axis, as_int
-from ..transform.coefficients import Coefficients, require_coefficients
+from ..transform._coefficients import Coefficients
+from ..transform._decomposition import require_kind
 from ._figures import new_axes
 
 _Level = dict[str, Array]
@@ -54,7 +55,8 @@ def bands(
     >>> len(ax.images)
     17
     """
-    count = len(require_coefficients(c).axes)
+    require_kind(c, Coefficients, "wavedecn")
+    count = len(c.axes)
     if count > 3:
         raise ValueError(f"bands can be drawn along 1, 2 or 3 axes, not {count}")
     if not 0 <= position <= 1:

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._checks import as_int, one_of
-from ..chebyshev.functions import scaling_functions, wavelet_functions
-from ..chebyshev.parameters import Basis
+from .._choices import Basis
+from ..chebyshev._functions import scaling_functions, wavelet_functions
 from ._figures import new_axes
 
 

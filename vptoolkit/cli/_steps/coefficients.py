@@ -13,8 +13,8 @@ from ...io._formats import extension_of
 from ...io._image import from_array
 from ...io._metadata import pack, unpack
 from ...io._options import ReadOptions
-from ...transform.coefficients import Coefficients
-from ...transform.multilevel import wavedecn, waverec
+from ...transform._coefficients import Coefficients
+from ...transform._multilevel import wavedecn, waverec
 from .._outputs import names_folder
 from .._report import Report
 from .._task import Task, fields_of, size_of

@@ -1,8 +1,8 @@
 """The other libraries' methods, each behind the signature that its task uses."""
 
-from .codecs import CODECS, Codec
-from .denoisers import DENOISERS
-from .method import Method
-from .resizers import RESIZERS
+from ._codecs import CODECS, Codec
+from ._denoisers import DENOISERS
+from ._method import Method
+from ._resizers import RESIZERS
 
 __all__ = ["CODECS", "DENOISERS", "RESIZERS", "Codec", "Method"]

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._checks import Array
-from ...transform.windows import THETA, outer, split
+from ...transform._windows import THETA, outer, split
 
 LEVELS = {2: 4, 3: 3}
 FINEST = {2: 8, 3: 7}

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._lazy import is_lazy
+from ..._lazy import engine, is_lazy
 from .._image import Image, from_array, unnamed
 from .._options import ReadOptions, WriteOptions
 from .._problems import FileError, warn
-from .._streaming import RawArray, engine
+from .._streaming import RawArray
 
 
 def read(path: Path, options: ReadOptions) -> Image:

@@ -15,7 +15,7 @@ from ..._image import Image
 from ..._options import ReadOptions
 from ..._problems import FileError, collected_log, warn
 from . import tags
-from .blocks import lazy_pixels
+from .pages import lazy_pixels
 
 # tifffile logs these, and goes on with the pages that it has, or with zeros.
 _SIGNS_OF_DAMAGE = ("invalid", "corrupt", "failed to re", "missing", "no pages", "expected")

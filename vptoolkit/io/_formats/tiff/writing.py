@@ -5,13 +5,13 @@ from typing import Any
 
 import tifffile
 
-from ...._lazy import is_lazy
+from ...._lazy import engine, is_lazy
 from ..._geometry import density, spacing_in
 from ..._image import Image, arranged, frame_letters, length
 from ..._options import WriteOptions
 from ..._pictures import low_bits
 from ..._problems import FileError
-from ..._streaming import RawArray, engine
+from ..._streaming import RawArray
 from . import tags
 
 _OME_TYPES = "int8 int16 int32 uint8 uint16 uint32 float32 float64 complex64 complex128"

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from ...._checks import Array
-from ...._lazy import is_lazy
+from ...._lazy import engine, is_lazy, needed
 from ..._image import Image, arranged, unnamed
 from ..._metadata import pack, unpack
 from ..._options import ReadOptions, WriteOptions
 from ..._problems import FileError
-from ..._streaming import engine, needed
 from . import ome
 
 _KEY = "vptoolkit"

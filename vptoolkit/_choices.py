@@ -1,0 +1,8 @@
+"""Choices that both the library and the command line list. They load without NumPy."""
+
+from typing import Literal, TypeAlias, get_args
+
+Basis: TypeAlias = Literal["orthonormal", "interpolating", "modal"]
+BASES: tuple[Basis, ...] = get_args(Basis)  # A .vpz file stores an index into these.
+
+RESIZE_METHODS = ("auto", "sharp", "vpi", "nearest")

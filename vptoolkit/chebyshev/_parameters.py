@@ -1,0 +1,39 @@
+"""The parameters that name a space V_n^m."""
+
+import math
+import numbers
+from typing import Any
+
+from .._checks import as_int
+
+
+def check_theta(theta: Any) -> float:
+    if isinstance(theta, bool) or not isinstance(theta, numbers.Real):
+        raise TypeError(f"theta must be a number with 0 < theta < 1, not {theta!r}")
+    if not 0 < float(theta) < 1:
+        raise ValueError(f"theta must satisfy 0 < theta < 1, not {theta}")
+    return float(theta)
+
+
+def floor_of(n: int, theta: float) -> int:
+    """Return floor(theta n) for theta as it was written: in binary, 0.29 * 100 is 28.999..."""
+    return math.floor(theta * n + 1e-9)
+
+
+def m_from_theta(n: int, theta: Any) -> int:
+    """Return floor(theta n), but within the range of `check_m`."""
+    return max(1, min(floor_of(n, check_theta(theta)), n - 1))
+
+
+def check_m(n: int, m: Any, where: str = "") -> int:
+    """Return `m` if 0 < m < n. The space of constants, n = 1, has m = 1."""
+    largest = max(1, n - 1)
+    number = as_int(m, "m")
+    if not 1 <= number <= largest:
+        raise ValueError(f"m must be from 1 to {largest} for n = {n}{where}, not {number}")
+    return number
+
+
+def check_space(n: Any, m: Any) -> tuple[int, int]:
+    size = as_int(n, "n", 1)
+    return size, check_m(size, m)

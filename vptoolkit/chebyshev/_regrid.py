@@ -1,0 +1,192 @@
+"""Moving data that is evenly spaced in x to the Chebyshev nodes, and back."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array, as_int, working_dtype
+from .._input import Input, accept
+from .._shapes import MAX_BYTES, check_size, new_lengths
+from ._grid import nodes
+from ._gridding import Gridding
+from ._parameters import m_from_theta
+from ._splines import Spline
+
+# Works along axis 1 of a real 3-D array.
+LineMap: TypeAlias = Callable[[Array], Array]
+
+_MAX_ORDER = 7
+_BATCH = 1 << 18  # samples, along the longer of the two grids
+
+
+def to_chebyshev(
+    x: ArrayLike,
+    shape: int | Sequence[int] | None = None,
+    *,
+    order: int = 3,
+    endpoints: bool = False,
+    channel_axis: int | None = None,
+    axes: int | Sequence[int] | None = None,
+    check_finite: bool = True,
+    max_bytes: float | None = MAX_BYTES,
+    workers: int | None = None,
+) -> Array:
+    """Resample evenly spaced data onto Chebyshev nodes, with a spline.
+
+    Do this when the data stands for a function of x and you want its polynomial approximation:
+    derivatives, integrals, or fast decay of the details up to the ends. Pictures need no change of
+    grid before `wavedecn`, and `resize` is the function that scales them.
+
+    Parameters
+    ----------
+    x : array_like
+        Samples in order of increasing coordinate, along each axis.
+    shape : int or sequence of int, optional
+        The number of nodes along each resampled axis. By default twice the number of samples:
+        the nodes are sparse in the middle, where under pi / 2 times as many would miss detail.
+    order : int
+        The degree of the spline, from 1 to 7. The error for smooth data falls as the spacing to
+        the power ``order + 1``, up to the ends. Where the data is rough at an end, the spline is
+        held level beyond the last sample.
+    endpoints : bool
+        True if the first and last samples lie on the ends of the interval, as with
+        `numpy.linspace`. By default samples are the centres of equal cells, like pixels.
+    channel_axis : int, optional
+        The axis of colours or other channels, which is not resampled.
+    axes : int or sequence of int, optional
+        The axes to resample; by default all but `channel_axis`.
+    check_finite : bool
+        False skips the search for non-finite values.
+    max_bytes : int or None
+        A larger output is refused before anything is allocated. 4 GiB by default.
+    workers : int, optional
+        The number of threads; by default all usable cores.
+
+    Returns
+    -------
+    ndarray
+        Floating-point values at `nodes`. Those decrease, so each resampled axis is flipped.
+
+    See Also
+    --------
+    from_chebyshev : The way back.
+
+    Examples
+    --------
+    >>> import numpy as np, vptoolkit as vp
+    >>> values = vp.to_chebyshev(np.exp(np.linspace(-1, 1, 50)), 20, endpoints=True)
+    >>> bool(np.allclose(values, np.exp(vp.nodes(20))))
+    True
+    """
+    data = accept(x, channel_axis, axes, check_finite=check_finite, allow_lazy=False)
+    degree = as_int(order, "order")
+    if not 1 <= degree <= _MAX_ORDER:
+        raise ValueError(f"order must be from 1 to {_MAX_ORDER}, not {degree}")
+    if shape is None:
+        shape = [2 * data.shape[axis] for axis in data.axes]
+    lengths = _checked_lengths(data, shape, max_bytes)
+
+    def along(n: int, size: int) -> LineMap:
+        points = nodes(size) * ((n - 1 if endpoints else n) / 2) + (n - 1) / 2
+        spline = Spline(n, degree, points[::-1], _precision(data))
+        return lambda lines: spline(lines)[:, ::-1]
+
+    return _along_each(data.checked(), lengths, along, data.threads(workers))
+
+
+def from_chebyshev(
+    values: ArrayLike,
+    shape: int | Sequence[int],
+    *,
+    theta: float = 0.1,
+    endpoints: bool = False,
+    channel_axis: int | None = None,
+    axes: int | Sequence[int] | None = None,
+    check_finite: bool = True,
+    max_bytes: float | None = MAX_BYTES,
+    workers: int | None = None,
+) -> Array:
+    """Evaluate the VP interpolant of values at Chebyshev nodes on an even grid.
+
+    The keywords from `endpoints` on are those of `to_chebyshev`.
+
+    Parameters
+    ----------
+    values : array_like
+        Values at `nodes`, in their decreasing order, along each axis.
+    shape : int or sequence of int
+        The number of even samples along each resampled axis.
+    theta : float
+        Sets m = floor(theta n), at least 1, as in `Interpolant`. Polynomials of degree n - m
+        are kept exactly, so the default is small, to keep fine detail; 0.5 rings less.
+
+    Returns
+    -------
+    ndarray
+        Floating-point samples in order of increasing coordinate.
+
+    Examples
+    --------
+    >>> import vptoolkit as vp
+    >>> vp.from_chebyshev(vp.nodes(9) ** 3, 4, endpoints=True).round(3)
+    array([-1.   , -0.037,  0.037,  1.   ])
+    """
+    data = accept(
+        values, channel_axis, axes, name="values", check_finite=check_finite, allow_lazy=False
+    )
+    lengths = _checked_lengths(data, shape, max_bytes)
+
+    def along(n: int, size: int) -> LineMap:
+        falling = np.arange(size - 1, -size, -2) / max(size - 1 if endpoints else size, 1)
+        gridding = Gridding(n, m_from_theta(n, theta), np.arccos(falling), _precision(data))
+        return lambda lines: gridding(lines)[:, ::-1]
+
+    return _along_each(data.checked(), lengths, along, data.threads(workers))
+
+
+def _precision(data: Input) -> np.dtype[Any]:
+    return np.finfo(working_dtype(data.values.dtype)).dtype
+
+
+def _checked_lengths(data: Input, shape: Any, max_bytes: Any) -> dict[int, int]:
+    lengths = new_lengths(data.shape, data.axes, shape)
+    result = tuple(lengths.get(axis, n) for axis, n in enumerate(data.shape))
+    check_size(result, working_dtype(data.values.dtype), max_bytes)
+    return lengths
+
+
+def _along_each(
+    x: Array, lengths: dict[int, int], along: Callable[[int, int], LineMap], workers: int
+) -> Array:
+    """Apply ``along(n, size)`` to each axis, in the order that keeps the array smallest."""
+    for axis in sorted(lengths, key=lambda axis: (lengths[axis] / x.shape[axis], axis)):
+        x = _in_batches(along(x.shape[axis], lengths[axis]), x, axis, lengths[axis], workers)
+    return x
+
+
+def _in_batches(function: LineMap, x: Array, axis: int, size: int, workers: int) -> Array:
+    out = np.empty((*x.shape[:axis], size, *x.shape[axis + 1 :]), working_dtype(x.dtype))
+    outer = math.prod(x.shape[:axis])
+    source, target = x.reshape(outer, x.shape[axis], -1), out.reshape(outer, size, -1)
+    count = max(_BATCH // max(x.shape[axis], size), 1)
+    count = max(count, 64) if count >= 16 else count  # enough lines to fill the vectors
+    inner = source.shape[2]
+    rows, columns = max(count // inner, 1), min(count, inner)
+
+    def work(corner: tuple[int, int]) -> None:
+        part = np.s_[corner[0] : corner[0] + rows, :, corner[1] : corner[1] + columns]
+        target[part].real = function(source[part].real)
+        if out.dtype.kind == "c":
+            target[part].imag = function(source[part].imag)
+
+    corners = [(i, j) for i in range(0, outer, rows) for j in range(0, inner, columns)]
+    if min(workers, len(corners)) == 1:
+        list(map(work, corners))
+    else:
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(work, corners))
+    return out

@@ -1,0 +1,47 @@
+"""Chebyshev series: those of VP interpolants, and their values."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array, require_finite
+from .._dct import dctn
+from ._kernel import filter_weights
+
+
+def vp_series(values: Array, m: int, axis: int) -> Array:
+    """Return the n + m coefficients of T_r in the VP interpolant of `values` along `axis`."""
+    n = values.shape[axis]
+    c = np.moveaxis(dctn(values, [axis]), axis, -1) * math.sqrt(2 / n)
+    c[..., 0] /= math.sqrt(2)
+    # At the nodes T_n vanishes and T_(n+j) is -T_(n-j).
+    aliased = np.concatenate([c, np.zeros_like(c[..., :1]), -c[..., : n - m : -1]], axis=-1)
+    return np.moveaxis(aliased * filter_weights(n, m), -1, axis)
+
+
+def chebyshev_matrix(x: Array, count: int) -> Array:
+    """Return T_r(x) with a row for each point and a column for each r < count.
+
+    T_r(cos t) = cos(rt) comes from two short tables of angles, so errors don't pile up with the
+    degree as they do in the three-term recurrence. Outside [-1, 1] the angle is imaginary.
+    """
+    outside = np.abs(x) > 1
+    t = np.arccos(np.minimum(np.abs(x), 1))[:, None]
+    period = math.isqrt(count) + 1
+    coarse, fine = t * np.arange(0, count, period), t * np.arange(period)
+    left = np.stack([np.cos(coarse), -np.sin(coarse)], axis=2)
+    right = np.stack([np.cos(fine), np.sin(fine)], axis=1)
+    matrix = (left @ right).reshape(len(x), coarse.shape[1] * period)[:, :count]
+    matrix[outside] = np.cosh(np.outer(np.arccosh(np.abs(x[outside])), np.arange(count)))
+    matrix[:, 1::2] *= np.where(x < 0, -1, 1)[:, None]
+    return matrix
+
+
+def as_points(x: ArrayLike, name: str = "x") -> Array:
+    """Return `x` as an array of finite float64 coordinates."""
+    if np.iscomplexobj(x):
+        raise TypeError(f"{name} must be real")
+    points = np.asarray(x, dtype=float)
+    require_finite(np.atleast_1d(points), name)
+    return points

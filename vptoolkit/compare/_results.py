@@ -1,0 +1,105 @@
+"""The outcome of a comparison, and its three files."""
+
+import contextlib
+import csv
+import io
+import json
+import math
+import os
+from dataclasses import asdict, astuple, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from .._atomic import atomic_path
+from ._rows import Crops, Row
+from ._summary import Verdict, verdicts
+
+FILES = ("results.csv", "results.json", "report.html")
+_FORMAT_VERSION = 1
+
+
+@dataclass(repr=False)
+class Results:
+    """What `run` measured.
+
+    Attributes
+    ----------
+    environment
+        The date, the hardware, the libraries' versions and the peers that are not installed.
+    settings
+        The tasks, the seed and the other options.
+    samples
+        Each sample's name, kind, shape and dtype.
+    rows
+        The measurements. ``pandas.DataFrame(results.rows)`` makes a table of them.
+    skipped
+        By name, why an input was not measured.
+    """
+
+    environment: dict[str, Any]
+    settings: dict[str, Any]
+    samples: list[dict[str, Any]] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    skipped: dict[str, str] = field(default_factory=dict)
+    crops: list[Crops] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        failed = sum(bool(row.error) for row in self.rows)
+        return f"<Results: {len(self.samples)} samples, {len(self.rows)} rows, {failed} failed>"
+
+    def summary(self) -> list[Verdict]:
+        """Return, for each comparison, how vptoolkit's default fares against the strongest peer."""
+        return verdicts(self.rows)
+
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = True) -> Path:
+        """Write results.csv, results.json and report.html to `folder`, and return the last's path.
+
+        The folder is made if need be. Unless `overwrite` is set, an earlier run's files raise
+        FileExistsError and stay as they are.
+        """
+        from ._report import render
+
+        texts = self._csv(), self._json(), render(self)
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        with contextlib.ExitStack() as stack:
+            for name, text in zip(FILES, texts, strict=True):
+                partial = stack.enter_context(atomic_path(Path(folder, name), overwrite=overwrite))
+                partial.write_bytes(text.encode(errors="backslashreplace"))
+        return Path(folder, FILES[-1])
+
+    def _csv(self) -> str:
+        text = io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow(column.name for column in fields(Row))
+        writer.writerows(map(_cell, astuple(row)) for row in self.rows)
+        return text.getvalue()
+
+    def _json(self) -> str:
+        content = {
+            "format": _FORMAT_VERSION,
+            **self.environment,
+            "settings": self.settings,
+            "samples": self.samples,
+            "skipped": self.skipped,
+            "summary": [asdict(verdict) for verdict in self.summary()],
+            # JSON has no number for the PSNR of an exact result.
+            "rows": [
+                {
+                    key: "Infinity" if value == math.inf else value
+                    for key, value in vars(row).items()
+                }
+                for row in self.rows
+            ],
+        }
+        return json.dumps(content, indent=1, allow_nan=False) + "\n"
+
+
+def _cell(value: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would take for a formula or a number."""
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if not isinstance(value, str) or not value:
+        return value
+    is_formula = value[0] in "\t\r\n" or value.lstrip().startswith(("=", "+", "-", "@"))
+    is_number_or_date = not value.strip("0123456789.,:/-+%eE ") and value[0] not in "eE"
+    return f"'{value}" if is_formula or is_number_or_date else value

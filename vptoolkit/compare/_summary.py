@@ -1,0 +1,138 @@
+"""Who is ahead: vptoolkit's default against the strongest peer of each comparison."""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ._rows import SWEEP, Row
+from ._samples import KINDS
+from ._tasks import TASKS
+
+# One exact result would make a mean infinite, and rounding errors would decide between two.
+HIGHEST_PSNR = 100.0
+
+# Leads smaller than these are ties: in dB, and as the logarithm of a ratio of times.
+_TIE_DECIBELS, _TIE_TIME = 0.05, math.log(1.1)
+
+K = TypeVar("K")
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """vptoolkit's default against the peer that does best against it, on the cases both finished.
+
+    A case is one sample at one setting. `margin` is the mean lead in dB or, for the transform
+    task, the geometric mean of how many times as fast we are. `outcome` is "ahead", "level" or
+    "behind", and `losses` has a line for each case that any peer wins.
+    """
+
+    kind: str
+    task: str
+    test: str
+    group: str
+    method: str
+    peer: str
+    margin: float
+    outcome: str
+    won: int
+    cases: int
+    losses: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"{self.outcome:6}  {self.title}: {self.lead} against {self.peer}"
+
+    @property
+    def title(self) -> str:
+        return TASKS[self.task].title + (f" ({self.test})" if self.test else "")
+
+    @property
+    def lead(self) -> str:
+        """The margin as text."""
+        return _as_text(self.margin, TASKS[self.task].measure == "seconds")
+
+
+def verdicts(rows: Iterable[Row]) -> list[Verdict]:
+    """Return a verdict for each comparison that the default and at least one peer finished."""
+    scored = (row for row in rows if row.group != SWEEP and not row.error)
+    comparisons = grouped(scored, lambda row: (row.kind, row.task, row.test, row.group))
+    found = [verdict for rows in comparisons.values() for verdict in _verdict(rows)]
+    return sorted(found, key=lambda v: (KINDS.index(v.kind), list(TASKS).index(v.task)))
+
+
+def grouped(rows: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+    """Sort `rows` into lists by `key`, in order of first appearance."""
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return dict(groups)
+
+
+def value_of(row: Row, measure: str) -> float | None:
+    """Return a field of `row`, with PSNR held to `HIGHEST_PSNR`."""
+    value = getattr(row, measure)
+    return min(value, HIGHEST_PSNR) if value is not None and measure.endswith("psnr") else value
+
+
+def _verdict(rows: list[Row]) -> Iterator[Verdict]:
+    measure = TASKS[rows[0].task].measure
+    is_time = measure == "seconds"
+    tie = _TIE_TIME if is_time else _TIE_DECIBELS
+
+    def score(row: Row) -> float:
+        value = value_of(row, measure)
+        assert value is not None
+        return -math.log(value) if is_time else value
+
+    ours = {(row.sample, row.value): row for row in rows if row.role == "default"}
+    peers = [row for row in rows if row.role == "peer" and (row.sample, row.value) in ours]
+    if not peers:
+        return
+
+    def lead(peer: Row) -> float:
+        return score(ours[peer.sample, peer.value]) - score(peer)
+
+    def margin(lead: float) -> float:
+        return math.exp(lead) if is_time else lead
+
+    leads = {name: [*map(lead, own)] for name, own in grouped(peers, lambda r: r.method).items()}
+    strongest = min(leads, key=lambda name: statistics.fmean(leads[name]))
+    mean = statistics.fmean(leads[strongest])
+    winners = (
+        min(case, key=lead) for case in grouped(peers, lambda r: (r.sample, r.value)).values()
+    )
+    first = next(iter(ours.values()))
+    yield Verdict(
+        first.kind,
+        first.task,
+        first.test,
+        first.group,
+        first.method,
+        strongest,
+        margin(mean),
+        "ahead" if mean > tie else "behind" if mean < -tie else "level",
+        sum(value > tie for value in leads[strongest]),
+        len(leads[strongest]),
+        tuple(
+            f"{row.sample}{f' at {setting(row)}' if row.parameter else ''}: "
+            f"{_as_text(margin(lead(row)), is_time)} against {row.method}"
+            for row in winners
+            if lead(row) < -tie
+        ),
+    )
+
+
+def setting(row: Row) -> str:
+    """Return the row's setting as text, such as "sigma 25" or "5% kept"."""
+    if row.value is None:
+        return ""
+    if row.parameter in ("sigma", "theta", "factor"):
+        return f"{row.parameter} {row.value:g}"
+    return f"{row.value:g}{'' if row.parameter.startswith('%') else ' '}{row.parameter}"
+
+
+def _as_text(margin: float, is_time: bool) -> str:
+    return f"{margin:.2f}x the speed" if is_time else f"{margin:+.2f} dB"

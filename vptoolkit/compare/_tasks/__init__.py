@@ -1,0 +1,51 @@
+"""The comparisons. Each is a function that yields the rows for one sample."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from .._rows import Row
+from .._trials import Bench
+from . import approximation, compression, denoising, resizing, transform
+
+
+@dataclass(frozen=True)
+class Task:
+    title: str
+    rows: Callable[[Bench], Iterator[Row]]
+    measure: str
+    """The field of a row that decides who is ahead."""
+    also: tuple[str, ...]
+    """The other fields that the report shows."""
+    explanation: str
+
+
+TASKS = {
+    "transform": Task(
+        "Transform",
+        transform.rows,
+        "seconds",
+        ("memory", "max_error", "coefficients"),
+        transform.EXPLANATION,
+    ),
+    "approximation": Task(
+        "N-term approximation", approximation.rows, "psnr", (), approximation.EXPLANATION
+    ),
+    "borders": Task(
+        "Error near the borders",
+        approximation.border_rows,
+        "border_psnr",
+        ("psnr",),
+        approximation.BORDER_EXPLANATION,
+    ),
+    "denoising": Task(
+        "Denoising", denoising.rows, "psnr", ("ssim", "seconds"), denoising.EXPLANATION
+    ),
+    "resizing": Task("Resizing", resizing.rows, "psnr", ("ssim", "seconds"), resizing.EXPLANATION),
+    "compression": Task(
+        "Rate and distortion",
+        compression.rows,
+        "psnr",
+        ("ssim", "seconds", "decode_seconds"),
+        compression.EXPLANATION,
+    ),
+}

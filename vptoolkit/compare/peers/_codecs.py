@@ -1,0 +1,188 @@
+"""Other libraries' codecs, and the search that holds each to a byte budget.
+
+A codec takes its channels, if any, on the last axis.
+"""
+
+import functools
+import io
+import math
+import struct
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._checks import Array, cast_result
+from ..metrics import peak_value, psnr
+from ._method import Scope
+
+
+@dataclass(frozen=True)
+class RatePoint:
+    """A codec's result at a byte budget.
+
+    `data` is the largest file within the budget, made with `setting`. A codec's steps of quality
+    would leave part of the budget unused, so `psnr` is interpolated to the exact budget between
+    that file and the next larger one.
+    """
+
+    psnr: float
+    setting: float
+    data: bytes
+    decoded: Array
+
+
+@dataclass(frozen=True)
+class Codec(Scope):
+    """``encode(x, setting)`` and ``decode(data, like)``, with `settings` in order of file size."""
+
+    encode: Callable[[Array, Any], bytes]
+    decode: Callable[[bytes, Array], Array]
+    settings: Sequence[float]
+
+    def at_rates(
+        self, x: Array, rates: Sequence[float], channel_axis: int | None = None
+    ) -> list[RatePoint | None]:
+        """Return a point for each rate in bits a pixel, or None where no file is small enough."""
+        if channel_axis is not None and channel_axis % x.ndim != x.ndim - 1:
+            raise ValueError("the channels must be on the last axis")
+        pixels = x.size // (1 if channel_axis is None else x.shape[-1])
+        files: dict[int, bytes] = {}
+        return [self._at_budget(x, int(rate * pixels / 8), files) for rate in rates]
+
+    def _at_budget(self, x: Array, budget: int, files: dict[int, bytes]) -> RatePoint | None:
+        below, above = self._bracket(x, budget, files)
+        if below < 0:
+            return None
+        decoded = self.decode(files[below], x)
+        quality = psnr(x, decoded)
+        if above in files:
+            better = psnr(x, self.decode(files[above], x))
+            if quality < better < math.inf:
+                quality += (better - quality) * _share(budget, files[below], files[above])
+        return RatePoint(quality, self.settings[below], files[below], decoded)
+
+    def _bracket(self, x: Array, budget: int, files: dict[int, bytes]) -> tuple[int, int]:
+        """Return the indices of the neighbouring settings on either side of the budget."""
+        while True:
+            above = min((i for i in files if len(files[i]) > budget), default=len(self.settings))
+            below = max((i for i in files if i < above), default=-1)
+            if above - below == 1:
+                return below, above
+            share = 0.5
+            if below in files and above in files:
+                share = min(max(_share(budget, files[below], files[above]), 0.1), 0.9)
+            probe = min(max(round(below + share * (above - below)), below + 1), above - 1)
+            files[probe] = self.encode(x, self.settings[probe])
+
+
+def _share(budget: int, smaller: bytes, larger: bytes) -> float:
+    return math.log(budget / len(smaller)) / math.log(len(larger) / len(smaller))
+
+
+def _save(x: Array, format: str, **options: Any) -> bytes:
+    from PIL import Image
+
+    file = io.BytesIO()
+    Image.fromarray(x).save(file, format, **options)
+    return file.getvalue()
+
+
+def _load(data: bytes, like: Array) -> Array:
+    from PIL import Image
+
+    with Image.open(io.BytesIO(data)) as image:
+        # WebP has no grey mode.
+        return np.asarray(image.convert("L") if like.ndim == 2 and image.mode == "RGB" else image)
+
+
+def _jpeg(x: Array, quality: int) -> bytes:
+    return _save(x, "JPEG", quality=quality, optimize=True)
+
+
+def _webp(x: Array, quality: int) -> bytes:
+    return _save(x, "WEBP", quality=quality, method=6)
+
+
+def _avif(x: Array, quality: int) -> bytes:
+    return _save(x, "AVIF", quality=quality, subsampling="4:4:4" if x.ndim == 3 else "4:0:0")
+
+
+def _jpeg2000(x: Array, bpp: float) -> bytes:
+    bits = 8 * x.itemsize * (x.shape[2] if x.ndim == 3 else 1)
+    return _codestream(x, "rates", max(bits / bpp, 1))
+
+
+def _codestream(x: Array, mode: str, target: float) -> bytes:
+    options = {"irreversible": True, "mct": int(x.ndim == 3), "no_jp2": True, "comment": " "}
+    return _save(x, "JPEG2000", quality_mode=mode, quality_layers=[target], **options)
+
+
+def _jpeg2000_slices(equal: str, x: Array, setting: float) -> bytes:
+    """Code the slices across the shortest axis, at an equal "rate" or an equal "error".
+
+    Data that is not uint8 is stretched over 16 bits. Neither that stretch nor the shape is
+    stored, which favours this peer by a few bytes.
+    """
+    if x.dtype != np.uint8:
+        x = cast_result((x.astype(np.float64) - x.min()) * (65535 / peak_value(x)), np.uint16)
+    planes = map(np.ascontiguousarray, np.moveaxis(x, int(np.argmin(x.shape)), 0))
+    files = [
+        _jpeg2000(plane, setting) if equal == "rate" else _codestream(plane, "dB", setting)
+        for plane in planes
+    ]
+    return b"".join(struct.pack("<I", len(file)) + file for file in files)
+
+
+def _load_slices(data: bytes, like: Array) -> Array:
+    stream, planes = io.BytesIO(data), []
+    while length := stream.read(4):
+        planes.append(_load(stream.read(*struct.unpack("<I", length)), like))
+    volume = np.stack(planes, int(np.argmin(like.shape)))
+    if like.dtype == np.uint8:
+        return volume
+    return cast_result(volume * (peak_value(like) / 65535) + float(like.min()), like.dtype)
+
+
+def _zfp(x: Array, tolerance: float) -> bytes:
+    import imagecodecs
+
+    values = np.ascontiguousarray(x, np.float64 if x.dtype == np.float64 else np.float32)
+    mode = imagecodecs.ZFP.MODE.FIXED_ACCURACY
+    level: Any = tolerance * peak_value(x)  # annotated there as an int, but a float in this mode
+    return bytes(imagecodecs.zfp_encode(values, level, mode=mode))
+
+
+def _load_zfp(data: bytes, like: Array) -> Array:
+    import imagecodecs
+
+    return cast_result(imagecodecs.zfp_decode(data), like.dtype)
+
+
+_RATES = np.geomspace(0.01, 16, 512).tolist()
+_photo = functools.partial(Codec, dimensions=(2,), channels=(1, 3), dtypes=("uint8",))
+_volume = functools.partial(Codec, dimensions=(3,), channels=(1,))
+
+CODECS = {
+    "JPEG": _photo(_jpeg, _load, range(1, 101)),
+    "WebP": _photo(_webp, _load, range(101)),
+    "JPEG 2000": _photo(_jpeg2000, _load, _RATES),
+    "AVIF": _photo(_avif, _load, range(101), needs="PIL._avif"),
+    "JPEG 2000, 16 bits": Codec(
+        lambda x, bpp: _jpeg2000_slices("rate", x[None], bpp),
+        lambda data, like: _load_slices(data, like[None])[0],
+        _RATES,
+        dimensions=(2,),
+        channels=(1,),
+        dtypes=("int16", "uint16", "int32", "uint32", "int64", "float32", "float64"),
+    ),
+    "JPEG 2000 slices, equal rate": _volume(
+        functools.partial(_jpeg2000_slices, "rate"), _load_slices, _RATES
+    ),
+    "JPEG 2000 slices, equal error": _volume(
+        functools.partial(_jpeg2000_slices, "error"), _load_slices, np.arange(10, 90, 0.5).tolist()
+    ),
+    # ZFP rounds its tolerance down to a power of two.
+    "ZFP": Codec(_zfp, _load_zfp, [2.0**-k for k in range(-6, 30)], channels=(1,)),
+}

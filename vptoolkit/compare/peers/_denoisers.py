@@ -1,0 +1,91 @@
+"""Other libraries' denoisers. Each takes noisy floats and the true sigma, in the data's units.
+
+"scikit-image wavelet" has that library's defaults. Its other methods have the settings that
+scored best at sigma 25 on samples of the training sets.
+"""
+
+import inspect
+import warnings
+from typing import Any
+
+import numpy as np
+
+from ..._checks import Array
+from ._method import Method
+
+
+def skimage_wavelet(x: Array, sigma: float, channel_axis: int | None, **options: Any) -> Array:
+    """Call ``skimage.restoration.denoise_wavelet``, which takes the `options`."""
+    from skimage.restoration import denoise_wavelet
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Level value of")
+        return denoise_wavelet(x, sigma, channel_axis=channel_axis, **options)
+
+
+def _cycle_spinning(x: Array, sigma: float, channel_axis: int | None) -> Array:
+    from skimage.restoration import cycle_spin
+
+    ycbcr = channel_axis is not None and x.shape[channel_axis] == 3
+    spatial = x.ndim - (channel_axis is not None)
+
+    def denoise(shifted: Array) -> Array:
+        options = {"wavelet": "sym4", "wavelet_levels": 5 if spatial == 1 else 4}
+        return skimage_wavelet(shifted, sigma, channel_axis, convert2ycbcr=ycbcr, **options)
+
+    shifts = {1: 15, 2: 3, 3: 1}[spatial]
+    workers = "workers" if "workers" in inspect.signature(cycle_spin).parameters else "num_workers"
+    return cycle_spin(x, denoise, shifts, channel_axis=channel_axis, **{workers: 1})
+
+
+def _non_local_means(x: Array, sigma: float, channel_axis: int | None) -> Array:
+    from skimage.restoration import denoise_nl_means
+
+    spatial = x.ndim - (channel_axis is not None)
+    size, distance = (5, 6) if spatial == 2 else (3, 3)
+    h = sigma * (0.4 if spatial == 3 else 0.6 if channel_axis is None else 0.5)
+    clean = denoise_nl_means(x, size, distance, h, sigma=sigma, channel_axis=channel_axis)
+    return clean.reshape(x.shape)
+
+
+def _total_variation(x: Array, sigma: float, channel_axis: int | None) -> Array:
+    from skimage.restoration import denoise_tv_chambolle
+
+    weight = {1: 2.0, 2: 0.8, 3: 0.55}[x.ndim - (channel_axis is not None)]
+    return sigma * denoise_tv_chambolle(x / sigma, weight, channel_axis=channel_axis)
+
+
+def _bm3d(x: Array, sigma: float, channel_axis: int | None) -> Array:
+    import bm3d
+
+    # Its matching thresholds are set for data from 0 to 1. The noise widens the data's range.
+    scale = _scale(x, sigma)
+    if channel_axis is None:
+        return scale * bm3d.bm3d(x / scale, sigma / scale)
+    clean = bm3d.bm3d_rgb(np.moveaxis(x, channel_axis, -1) / scale, sigma / scale)
+    return scale * np.moveaxis(clean, -1, channel_axis)
+
+
+def _bm4d(x: Array, sigma: float, channel_axis: int | None) -> Array:
+    import bm4d
+
+    scale = _scale(x, sigma)
+    return scale * bm4d.bm4d(x / scale, sigma / scale)
+
+
+def _scale(x: Array, sigma: float) -> float:
+    """Return 255 for what looks like noisy 8-bit data, else an estimate of the clean range."""
+    low, high = float(x.min()), float(x.max())
+    if low > -6 * sigma and 32 < high < 255 + 6 * sigma:
+        return 255.0
+    return max(high - low - 6 * sigma, sigma)
+
+
+DENOISERS = {
+    "scikit-image wavelet": Method(skimage_wavelet),
+    "scikit-image cycle spinning": Method(_cycle_spinning),
+    "scikit-image non-local means": Method(_non_local_means, dimensions=(2, 3)),
+    "scikit-image total variation": Method(_total_variation),
+    "BM3D": Method(_bm3d, dimensions=(2,), channels=(1, 3), needs="bm3d", slow=True),
+    "BM4D": Method(_bm4d, dimensions=(3,), channels=(1,), needs="bm4d", slow=True),
+}

@@ -1,0 +1,157 @@
+"""The undecimated tight frame: bands of full size, which move with the data."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array
+from .._dct import dctn, idctn
+from .._input import accept
+from ..chebyshev._parameters import check_theta
+from ._decomposition import Decomposition, require_kind, size_text
+from ._gains import Kind
+from ._plan import Region, Theta, corner, make_plan, max_level
+from ._spreading import is_by_level, spread
+from ._windows import THETA, Factors, cascade, outer
+
+
+class FrameBands(Decomposition):
+    """The bands of `swtn`. Each has the input's shape, and is a view of `array`.
+
+    They lie along its first axis: the approximation, then the details in order.
+
+    Examples
+    --------
+    >>> import numpy as np, vptoolkit as vp
+    >>> vp.swtn(np.ones((20, 30)), 2)
+    FrameBands of a 20x30 array: 17 bands in 2 levels, float64, axes (0, 1)
+    """
+
+    def __init__(
+        self, array: Array, axes: tuple[int, ...], thetas: Sequence[Sequence[float | None]]
+    ) -> None:
+        # Stored pickles name these attributes.
+        self._array, self._axes, self._thetas = array, axes, thetas
+
+    @property
+    def noise_gains(self) -> Array:
+        """Each band's root mean square for unit white noise, to broadcast against `array`."""
+        gains = [math.prod(np.mean(f**2) for f in factors) ** 0.5 for factors in self._factors()]
+        return np.reshape(gains, [-1] + [1] * (self._array.ndim - 1))
+
+    def _regions(self) -> tuple[Region, Sequence[Mapping[str, Region]]]:
+        whole = corner(self._array.shape[1:])
+        places = ((slice(index, index + 1), *whole) for index in range(len(self._array)))
+        return next(places), [{key: next(places) for key in level} for level in self._windows()[1]]
+
+    def _gains(self, level: int, region: Region, kind: Kind) -> list[Array]:
+        return [self.noise_gains[region[0]]]  # In a tight frame that is the norm as well.
+
+    def _over(self, array: Array) -> Self:
+        return type(self)(np.asarray(array), self._axes, self._thetas)
+
+    def _band(self, region: Region) -> Array:
+        return self._array[region][0]
+
+    def _factors(self) -> list[Factors]:
+        approx, levels = self._windows()
+        return [approx, *(factors for level in levels for factors in level.values())]
+
+    def _windows(self) -> tuple[Factors, list[dict[str, Factors]]]:
+        """Return the approximation's and each level's windows, with a factor for every axis."""
+        shape, axes = self._array.shape[1:], self._axes
+        approx = ones = (np.ones(1),) * len(shape)
+
+        def on_all_axes(factors: Factors) -> Factors:
+            return tuple(factors[axes.index(a)] if a in axes else f for a, f in enumerate(ones))
+
+        levels = []
+        for level in cascade([shape[axis] for axis in axes], self._thetas):
+            levels.append({key: on_all_axes(factors) for key, factors in level.items()})
+            approx = levels[-1].pop("a" * len(axes))
+        return approx, levels[::-1]
+
+    def __repr__(self) -> str:
+        return (
+            f"FrameBands of a {size_text(self.approx.shape)} array: {len(self._array)} "
+            f"bands in {len(self._thetas)} levels, {self._array.dtype}, axes {self._axes}"
+        )
+
+
+def swtn(
+    x: ArrayLike,
+    level: int | None = None,
+    *,
+    theta: Theta = THETA,
+    axes: int | Sequence[int] | None = None,
+    channel_axis: int | None = None,
+    workers: int | None = None,
+    check_finite: bool = True,
+) -> FrameBands:
+    """Decompose an array of any dimension and size without decimation.
+
+    The bands' energies sum to the input's, and `iswtn` is both the inverse and the adjoint. Borders
+    are mirrored. A level has 2 bands in 1-D, 8 in 2-D and 26 in 3-D, each as large as the input.
+
+    Parameters
+    ----------
+    x : array_like
+        The samples.
+    level : int, optional
+        The number of levels: by default 3, or as many as the size allows or a list `theta` has.
+    theta : float or list
+        The width of the windows' slopes, with 0 < theta < 1, in the forms that `wavedecn` takes.
+    axes, channel_axis, workers, check_finite
+        As in `wavedecn`.
+
+    Returns
+    -------
+    FrameBands
+
+    Examples
+    --------
+    >>> import numpy as np, vptoolkit as vp
+    >>> bands = vp.swtn(np.arange(20.0), 2)
+    >>> list(bands.details[0]), bands.array.shape
+    (['m', 'h'], (5, 20))
+    >>> np.allclose(vp.iswtn(bands), np.arange(20.0))
+    True
+    """
+    data = accept(x, channel_axis, axes, check_finite=check_finite, allow_lazy=False)
+    if level is None and not is_by_level(theta):
+        level = min(3, max_level([data.shape[axis] for axis in data.axes]))
+    plan = make_plan(data.shape, level, theta=theta, axes=data.axes)
+    rows = zip(*spread("theta", theta, len(plan.levels), len(plan.axes)), strict=True)
+    thetas = [
+        [check_theta(value) if split else None for value, split in zip(row, splits, strict=True)]
+        for row, splits in zip(rows, plan.levels, strict=True)
+    ][::-1]
+    count = 1 + sum(map(len, plan.details))
+    spectrum = dctn(data.checked(), plan.axes, workers=workers)
+    bands = FrameBands(np.empty((count, *data.shape), spectrum.dtype), plan.axes, thetas)
+    for band, factors in zip(bands.array, bands._factors(), strict=True):
+        np.multiply(spectrum, outer(factors, spectrum.real.dtype), out=band)
+        idctn(band, plan.axes, out=band, workers=workers)
+    return bands
+
+
+def iswtn(bands: FrameBands, *, workers: int | None = None, check_finite: bool = True) -> Array:
+    """Return the array whose `swtn` is nearest to `bands`.
+
+    Examples
+    --------
+    >>> import numpy as np, vptoolkit as vp
+    >>> bands = vp.swtn([1.0, 3.0] * 9, 1)
+    >>> bands.details[0]["h"] = 0
+    >>> vp.iswtn(bands)[8:10].round()
+    array([2., 2.])
+    """
+    require_kind(bands, FrameBands, "swtn")
+    array = accept(bands.array, name="bands.array", check_finite=check_finite).checked()
+    total = np.zeros(array.shape[1:], array.dtype)
+    for band, factors in zip(array, bands._factors(), strict=True):
+        total += dctn(band, bands._axes, workers=workers) * outer(factors, total.real.dtype)
+    return idctn(total, bands._axes, out=total, workers=workers)

@@ -1,0 +1,215 @@
+"""The plan of a decomposition: how each level splits each axis, and where the bands are stored."""
+
+import functools
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from .._checks import as_axis, as_int, one_of, spatial_axes
+from .._choices import BASES
+from ..chebyshev._parameters import check_m, check_theta, m_from_theta
+from ._spreading import is_by_level, is_sequence, spread
+
+Theta: TypeAlias = float | Sequence[float | Sequence[float]]
+Radius: TypeAlias = int | Sequence[int | Sequence[int | None]] | None
+Region: TypeAlias = tuple[slice, ...]
+
+SHORTEST = 3  # a shorter axis is left whole
+
+
+@dataclass(frozen=True)
+class Split:
+    """One level along one axis: `length` samples become an approximation of `n`, and details.
+
+    The details are stored from `start` to `stop`. In the paper's bases deeper levels may be
+    padded and need more room than `n`; the gap between `n` and `start` holds zeros.
+    """
+
+    length: int
+    m: int
+    start: int
+    stop: int
+
+    @property
+    def n(self) -> int:
+        return third(self.length)
+
+    @property
+    def k(self) -> int:
+        """Where the orthonormal basis's high band begins."""
+        return (self.length + self.n + 1) // 2
+
+
+Level: TypeAlias = tuple[Split | None, ...]  # one for each transformed axis; None if left whole
+
+
+@dataclass(frozen=True)
+class TransformPlan:
+    """Everything about a decomposition but its values. `levels` runs from coarsest to finest."""
+
+    shape: tuple[int, ...]
+    axes: tuple[int, ...]
+    basis: str
+    levels: tuple[Level, ...]
+    channel_axis: int | None = None
+
+    @property
+    def m(self) -> tuple[tuple[int | None, ...], ...]:
+        return tuple(tuple(split.m if split else None for split in level) for level in self.levels)
+
+    @functools.cached_property
+    def array_shape(self) -> tuple[int, ...]:
+        """The shape of the array of all coefficients."""
+        shape = list(self.shape)
+        for axis, split in self.splits(len(self.levels) - 1):
+            shape[axis] = split.stop
+        return tuple(shape)
+
+    def splits(self, level: int) -> list[tuple[int, Split]]:
+        """Return the axes that `level` splits, with their splits. Level -1 splits none."""
+        row = self.levels[level] if level >= 0 else ()
+        return [(axis, split) for axis, split in zip(self.axes, row, strict=False) if split]
+
+    def approx_shape(self, level: int) -> tuple[int, ...]:
+        """Return the shape of the approximation that `level` leaves."""
+        shape = list(self.shape)
+        for finer in reversed(range(level, len(self.levels))):
+            for axis, split in self.splits(finer):
+                shape[axis] = split.n
+        return tuple(shape)
+
+    @functools.cached_property
+    def approx(self) -> Region:
+        """Where the approximation is."""
+        return corner(self.approx_shape(0))
+
+    @functools.cached_property
+    def details(self) -> tuple[dict[str, Region], ...]:
+        """Where each band of each level is. A key has one letter for each of `axes`."""
+        return tuple(self._bands(level) for level in range(len(self.levels)))
+
+    def _bands(self, level: int) -> dict[str, Region]:
+        region = list(corner(self.approx_shape(level)))
+        choices = []
+        for axis, split in zip(self.axes, self.levels[level], strict=True):
+            parts = {"a": region[axis]}
+            if split and self.basis == "orthonormal":
+                parts |= {"m": slice(split.start, split.k), "h": slice(split.k, split.stop)}
+            elif split:
+                parts["d"] = slice(split.start, split.stop)
+            choices.append(parts)
+        bands = {}
+        for letters in itertools.islice(itertools.product(*choices), 1, None):
+            for axis, parts, letter in zip(self.axes, choices, letters, strict=True):
+                region[axis] = parts[letter]
+            bands["".join(letters)] = tuple(region)
+        return bands
+
+
+def third(length: int) -> int:
+    return (length + 2) // 3
+
+
+def corner(shape: Sequence[int]) -> Region:
+    return tuple(slice(0, size) for size in shape)
+
+
+def max_level(shape: int | Sequence[int]) -> int:
+    """Return the deepest level for transformed axes of these lengths.
+
+    A level divides each length by 3, rounding up, and needs an axis of at least 3 samples.
+
+    Examples
+    --------
+    >>> import vptoolkit as vp
+    >>> vp.max_level(81), vp.max_level((512, 512, 5)), vp.max_level(2)
+    (4, 6, 0)
+    """
+    return len(_lengths(max(as_shape(shape))))
+
+
+def as_shape(shape: int | Sequence[int]) -> tuple[int, ...]:
+    sizes = shape if is_sequence(shape) else (shape,)
+    if not len(sizes):  # type: ignore[arg-type]
+        raise ValueError("shape must have at least one axis")
+    return tuple(as_int(size, "each size", 1) for size in sizes)  # type: ignore[union-attr]
+
+
+def make_plan(
+    shape: tuple[int, ...],
+    level: int | None = None,
+    *,
+    basis: str = "orthonormal",
+    theta: Theta = 0.5,
+    m: Radius = None,
+    axes: int | Sequence[int] | None = None,
+    channel_axis: int | None = None,
+) -> TransformPlan:
+    """Check the arguments of `wavedecn` and return their plan."""
+    one_of(basis, "basis", BASES)
+    chosen = spatial_axes(len(shape), channel_axis, axes)
+    channel = None if channel_axis is None else as_axis(channel_axis, len(shape))
+    lengths = [_lengths(shape[axis]) for axis in chosen]
+    name, given = ("theta", theta) if m is None else ("m", m)
+    deepest = max(map(len, lengths))
+    depth = _default_level(name, given, lengths) if level is None else as_int(level, "level")
+    if not 0 <= depth <= deepest:
+        raise ValueError(
+            f"level must be from 0 to {deepest}, the deepest level for axes of length "
+            f"{', '.join(str(shape[axis]) for axis in chosen)}, not {depth}"
+        )
+    if m is None and not is_sequence(theta):
+        check_theta(theta)  # even if no level uses it
+    table = spread(name, given, depth, len(chosen))
+    radii = []
+    for axis, entering, column in zip(chosen, lengths, table, strict=True):
+        spaces = zip(map(third, entering), reversed(column), strict=False)
+        radii.append(
+            tuple(
+                m_from_theta(n, value) if m is None else check_m(n, value, f" (axis {axis})")
+                for n, value in spaces
+            )
+        )
+    return _plan(shape, chosen, basis, depth, tuple(radii), channel)
+
+
+@functools.lru_cache(maxsize=64)
+def _plan(
+    shape: tuple[int, ...],
+    axes: tuple[int, ...],
+    basis: str,
+    depth: int,
+    radii: tuple[tuple[int, ...], ...],
+    channel_axis: int | None,
+) -> TransformPlan:
+    """`radii` has, for each axis, the m of each level that splits it, finest first."""
+    columns = []
+    for axis, finest_first in zip(axes, radii, strict=True):
+        column: list[Split | None] = [None] * (depth - len(finest_first))
+        stop = 0
+        for length, m in reversed(list(zip(_lengths(shape[axis]), finest_first, strict=False))):
+            start = stop or third(length)
+            stop = length if basis == "orthonormal" else start + 2 * third(length)
+            column.append(Split(length, m, start, stop))
+        columns.append(column)
+    return TransformPlan(shape, axes, basis, tuple(zip(*columns, strict=True)), channel_axis)
+
+
+def _lengths(length: int) -> list[int]:
+    """Return the length that enters each level, finest first."""
+    return [length, *_lengths(third(length))] if length >= SHORTEST else []
+
+
+def _default_level(name: str, given: Any, lengths: list[list[int]]) -> int:
+    deepest = max(map(len, lengths))
+    if is_by_level(given):
+        return len(given)
+    if name == "theta":
+        return deepest
+    # As deep as m allows. If it fits no level, the first one will say so.
+    for (m,), entering in zip(spread(name, given, 1, len(lengths)), lengths, strict=True):
+        for level, length in enumerate(entering):
+            if as_int(m, "m") > max(1, third(length) - 1):
+                deepest = min(deepest, max(level, 1))
+    return deepest

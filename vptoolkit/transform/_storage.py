@@ -1,0 +1,97 @@
+"""The file format of saved coefficients. docs/transform.md specifies it."""
+
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._atomic import atomic_path
+from .._checks import Array, working_dtype
+from ._plan import TransformPlan, as_shape, make_plan
+
+FORMAT = "vptoolkit-coefficients"
+VERSION = 1
+
+
+class _NewerVersion(ValueError):
+    pass
+
+
+def describe(plan: TransformPlan, metadata: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "shape": plan.shape,
+        "axes": plan.axes,
+        "channel_axis": plan.channel_axis,
+        "basis": plan.basis,
+        "m": plan.m,
+        "metadata": dict(metadata),
+    }
+
+
+def plan_from(header: Mapping[str, Any]) -> TransformPlan:
+    if header["format"] != FORMAT or header["version"] < 1:
+        raise ValueError("its header is of another format")
+    if header["version"] > VERSION:
+        raise _NewerVersion(
+            f"format version {header['version']} is newer than {VERSION}: upgrade vptoolkit"
+        )
+    options = {name: header[name] for name in ("basis", "m", "axes", "channel_axis")}
+    return make_plan(as_shape(header["shape"]), len(header["m"]), **options)
+
+
+def save(
+    path: str | os.PathLike[str], array: Array, plan: TransformPlan, metadata: Mapping[str, Any]
+) -> None:
+    header = json.dumps(describe(plan, metadata)).encode()
+    with atomic_path(path) as partial, partial.open("wb") as file:
+        np.savez(file, header=np.frombuffer(header, np.uint8), array=array)
+
+
+def load(path: str | os.PathLike[str]) -> tuple[Array, TransformPlan, dict[str, Any]]:
+    with Path(path).open("rb") as file:
+        try:
+            with zipfile.ZipFile(file) as archive:
+                header = json.loads(_member(archive, "header.npy").tobytes())
+                plan = plan_from(header)
+                array = _member(archive, "array.npy")
+            if array.shape != plan.array_shape or array.dtype.kind not in "fc":
+                raise ValueError(
+                    f"its array is {array.dtype} {array.shape}, not {plan.array_shape}"
+                )
+            return (
+                array.astype(working_dtype(array.dtype), copy=False),
+                plan,
+                dict(header["metadata"]),
+            )
+        except _NewerVersion as error:
+            raise ValueError(f"{path}: {error}") from None
+        except _DAMAGE as error:
+            raise ValueError(f"{path} is not a whole file of saved coefficients: {error}") from None
+
+
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    RuntimeError,
+    LookupError,
+    TypeError,
+    ValueError,
+)
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> Array:
+    # NumPy allocates what a header declares and stops reading there, so the checksum comes first.
+    with archive.open(name) as member:
+        while member.read(1 << 24):
+            pass
+    with archive.open(name) as member:
+        return np.lib.format.read_array(member, allow_pickle=False)

@@ -1,0 +1,253 @@
+"""Shrinking and discarding wavelet coefficients."""
+
+import functools
+import math
+import numbers
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar, get_args, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array, as_array, as_array_or_lazy, one_of, require_finite, working_dtype
+from .._lazy import map_placed
+from ._decomposition import Decomposition
+from ._gains import Kind
+from ._plan import Region, corner
+from ._spreading import is_sequence
+
+Mode: TypeAlias = Literal["soft", "hard", "garrote", "firm"]
+MODES = get_args(Mode)
+
+_Level: TypeAlias = ArrayLike | Mapping[str, ArrayLike]
+Thresholds: TypeAlias = _Level | Sequence[_Level]
+_LaidOut = TypeVar("_LaidOut", bound=Decomposition)
+
+
+@overload
+def threshold(  # type: ignore[overload-overlap]
+    c_or_array: _LaidOut,
+    value: Thresholds,
+    mode: Mode = ...,
+    *,
+    upper: Thresholds | None = ...,
+    scale: Kind | None = ...,
+    check_finite: bool = ...,
+) -> _LaidOut: ...
+@overload
+def threshold(
+    c_or_array: ArrayLike,
+    value: ArrayLike,
+    mode: Mode = ...,
+    *,
+    upper: ArrayLike | None = ...,
+    check_finite: bool = ...,
+) -> Array: ...
+def threshold(
+    c_or_array: Any,
+    value: Any,
+    mode: Mode = "soft",
+    *,
+    upper: Any = None,
+    scale: Kind | None = "noise",
+    check_finite: bool = True,
+) -> Any:
+    """Set small values to zero, and shrink the others. The approximation is left alone.
+
+    Parameters
+    ----------
+    c_or_array : Coefficients, FrameBands or array_like
+        Complex values are shrunk in magnitude and keep their phase.
+    value : float, list or dict
+        The threshold t. For coefficients: one value, a dict with one for each band's key, or a list
+        of either with an entry for each level, coarsest first. A dict's values, like the threshold
+        of a plain array, may be arrays that broadcast.
+    mode : {"soft", "hard", "garrote", "firm"}
+        What a magnitude a >= t becomes: a - t, a, a - t^2/a, or for "firm" a straight line from 0
+        at t to a at `upper`.
+    upper : float, list or dict, optional
+        Where "firm" stops shrinking. The default is twice `value`.
+    scale : {"noise", "norm", None}
+        Has no effect in the orthonormal basis. "noise" multiplies t by each coefficient's noise
+        gain, so that ``3 * sigma`` means the same everywhere. "norm" divides it by the norm of the
+        coefficient's function, which suits approximation. None takes t as it is.
+    check_finite : bool
+        Refuse NaN and infinity.
+
+    Returns
+    -------
+    Coefficients, FrameBands or ndarray
+        New values, of the same kind as the input.
+
+    Examples
+    --------
+    >>> import vptoolkit as vp
+    >>> vp.threshold([0.5, 2.0, -3.0], 1)
+    array([ 0.,  1., -2.])
+    """
+    one_of(mode, "mode", MODES)
+    if scale is not None:
+        one_of(scale, "scale, unless None,", ("noise", "norm"))
+    if upper is not None and mode != "firm":
+        raise ValueError(f"upper belongs to mode='firm', not to {mode!r}")
+    if isinstance(c_or_array, Decomposition):
+        bands = list(_bands(c_or_array, value, upper, scale))
+        return c_or_array.with_array(_apply(c_or_array.array, "c.array", bands, mode, check_finite))
+    shape = np.shape(c_or_array)
+    x = as_array_or_lazy(c_or_array if shape else [c_or_array])
+    whole = _Band(corner(x.shape), *_limits(value, upper, x.shape), [])
+    return _apply(x, "x", [whole], mode, check_finite).reshape(shape)
+
+
+@overload
+def keep_largest(c: _LaidOut, fraction: float) -> _LaidOut: ...  # type: ignore[overload-overlap]
+@overload
+def keep_largest(c: ArrayLike, fraction: float) -> Array: ...
+def keep_largest(c: Any, fraction: float) -> Any:
+    """Keep ``round(fraction * count)`` coefficients, counting the approximation; zero the rest.
+
+    `c` is `Coefficients`, `FrameBands` or an array. The values are ranked by what they add to the
+    samples: magnitude times their function's norm.
+
+    Examples
+    --------
+    >>> import vptoolkit as vp
+    >>> vp.keep_largest([1.0, -4.0, 2.0, 3.0], 0.5)
+    array([ 0., -4.,  0.,  3.])
+    """
+    if not isinstance(fraction, numbers.Real) or not 0 <= fraction <= 1:
+        raise ValueError(f"fraction must be a number from 0 to 1, not {fraction!r}")
+    laid_out = isinstance(c, Decomposition)
+    values = require_finite(as_array(c.array if laid_out else c), "c.array" if laid_out else "c")
+    values = values.astype(working_dtype(values.dtype), copy=False)
+    size = _contributions(c, values) if laid_out else np.abs(values)
+    keep = round(fraction * np.count_nonzero(size >= 0))
+    result = np.zeros(values.shape, values.dtype)
+    if keep:
+        chosen = np.argpartition(size, -keep, axis=None)[-keep:]
+        np.put(result, chosen, np.take(values, chosen))
+    return c.with_array(result) if laid_out else result
+
+
+def shrink(x: Array, low: ArrayLike, high: ArrayLike | None, mode: str, *factors: Array) -> Array:
+    """Apply a rule, unchecked, to floats. The thresholds are multiplied by `factors`."""
+    size = np.abs(x)
+    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+        t = _scaled(low, factors, size.dtype)
+        if mode == "hard":
+            return np.where(size < t, 0, x)
+        if mode == "soft" and x.dtype.kind == "f":
+            return x - np.clip(x, -t, t)
+        ratio = t / size
+        if mode == "firm":
+            top = 2 * t if high is None else _scaled(high, factors, size.dtype)
+            gain = np.where(size >= top, 1, (1 - ratio) / (1 - t / top))
+        else:
+            gain = 1 - (ratio if mode == "soft" else ratio**2)
+        return np.where(size <= t, 0, x * gain)
+
+
+class _Band(NamedTuple):
+    region: Region
+    low: Array
+    high: Array | None
+    factors: list[Array]  # of both thresholds
+
+
+def _apply(x: Array, name: str, bands: list[_Band], mode: str, check_finite: bool) -> Array:
+    kernel = functools.partial(_shrink_block, bands, mode)
+    return map_placed(
+        kernel, require_finite(x, name) if check_finite else x, working_dtype(x.dtype)
+    )
+
+
+def _shrink_block(bands: list[_Band], mode: str, block: Array, origin: Sequence[int]) -> Array:
+    """Threshold the part of an array that starts at `origin`."""
+    result = block.astype(working_dtype(block.dtype))
+    for region, low, high, factors in bands:
+        starts, stops = np.array([(part.start, part.stop) for part in region]).T
+        first, end = np.maximum(starts, origin), np.minimum(stops, np.add(origin, block.shape))
+        if (first < end).all():
+            inside = tuple(map(slice, first - starts, end - starts))
+            view = result[tuple(map(slice, first - origin, end - origin))]
+            top = None if high is None else _cut(high, inside)
+            view[...] = shrink(
+                view, _cut(low, inside), top, mode, *(_cut(f, inside) for f in factors)
+            )
+    return result
+
+
+def _cut(table: Array, region: Region) -> Array:
+    """Return the part of a broadcasting `table` that belongs to `region`."""
+    parts = zip(table.shape, region[len(region) - table.ndim :], strict=True)
+    return table[tuple(slice(None) if size == 1 else part for size, part in parts)]
+
+
+def _limits(value: Any, upper: Any, shape: tuple[int, ...]) -> tuple[Array, Array | None]:
+    """Check the thresholds for an array of `shape`."""
+    low = _limit(value, "value", shape)
+    high = None if upper is None else _limit(upper, "upper", shape)
+    if high is not None and (high < low).any():
+        raise ValueError(f"upper must be at least value ({value}), not {upper}")
+    return low, high
+
+
+def _bands(c: Decomposition, value: Any, upper: Any, scale: Kind | None) -> Iterator[_Band]:
+    details = c._regions()[1]
+    lows, highs = _for_each_band(details, value, "value"), _for_each_band(details, upper, "upper")
+    for level, regions in enumerate(details):
+        for key, region in regions.items():
+            factors = c._gains(level, region, scale) if scale else []
+            if scale == "norm":
+                factors = [1 / factor for factor in factors]
+            shape = tuple(part.stop - part.start for part in region)
+            yield _Band(region, *_limits(lows[level][key], highs[level][key], shape), factors)
+
+
+def _for_each_band(
+    details: Sequence[Mapping[str, Any]], given: Any, name: str
+) -> list[Mapping[str, Any]]:
+    depth = len(details)
+    listed = is_sequence(given)
+    if listed and len(given) != depth:
+        raise ValueError(
+            f"{name} must be one threshold or {depth}, one for each level, not {len(given)}"
+        )
+    table: list[Mapping[str, Any]] = []
+    for bands, entry in zip(details, given if listed else [given] * depth, strict=True):
+        if not isinstance(entry, Mapping):
+            entry = dict.fromkeys(bands, entry)
+        elif not set(bands) <= set(entry) <= set(details[-1]):
+            raise ValueError(f"{name} must have the keys {list(bands)}, not {list(entry)}")
+        table.append(entry)
+    return table
+
+
+def _limit(given: Any, name: str, shape: tuple[int, ...]) -> Array:
+    limit = np.asarray(given)
+    if limit.dtype.kind not in "iuf" or not (limit >= 0).all():
+        raise ValueError(f"{name} must be a number that is at least 0, not {given!r}")
+    try:
+        np.broadcast_to(limit, shape)
+    except ValueError:
+        raise ValueError(f"{name} has the shape {limit.shape}, which doesn't fit {shape}") from None
+    return limit
+
+
+def _scaled(limit: ArrayLike, factors: Sequence[Array], dtype: np.dtype[Any]) -> Array:
+    scaled = np.asarray(limit, dtype)
+    for factor in factors:
+        scaled = scaled * factor.astype(dtype)
+    return scaled
+
+
+def _contributions(c: Decomposition, values: Array) -> Array:
+    """Return each magnitude times its function's norm, and -1 in the gaps between bands."""
+    approx, details = c._regions()
+    if not c._gains(0, approx, "norm"):
+        return np.abs(values)
+    size = np.full(values.shape, -1.0)
+    for level, regions in [(0, [approx]), *enumerate(bands.values() for bands in details)]:
+        for region in regions:
+            size[region] = np.abs(values[region]) * math.prod(c._gains(level, region, "norm"))
+    return size
