@@ -3,7 +3,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 SANITIZED = build/sanitized
-NATIVE = pyproject.toml CMakeLists.txt $(shell find vptoolkit/_native -name '*.[ch]pp')
+CPP = $(shell find vptoolkit/_native -name '*.[ch]pp')
+NATIVE = pyproject.toml CMakeLists.txt $(CPP)
 
 .PHONY: demo test lint wheel-check sanitize fuzz figures clean
 
@@ -17,6 +18,7 @@ lint: $(VENV)/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run -Werror $(CPP)
 
 # Builds the sdist, a wheel from it, and runs the demo from that wheel outside the checkout.
 wheel-check: $(VENV)/tools
@@ -31,7 +33,7 @@ UNDER_SANITIZERS = cd $(SANITIZED) && LD_PRELOAD="$(PRELOAD)" ASAN_OPTIONS=detec
 
 sanitize: $(SANITIZED)/built
 	$(UNDER_SANITIZERS) -m pytest -q --capture=sys -o pythonpath=tests \
-		$(addprefix $(CURDIR)/tests/,dct transform resizing denoising codec)
+		$(addprefix $(CURDIR)/tests/,_dct chebyshev transform resizing denoising codec)
 
 fuzz: $(SANITIZED)/built
 	$(UNDER_SANITIZERS) $(CURDIR)/tests/codec/fuzz.py --seconds 600

@@ -4,7 +4,7 @@ import numpy as np
 
 import vptoolkit as vp
 from vptoolkit._checks import Array
-from vptoolkit.compare.metrics import max_error
+from vptoolkit.metrics import max_error
 
 from . import common
 

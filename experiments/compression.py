@@ -6,10 +6,10 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 import vptoolkit as vp
-from vptoolkit.compare.metrics import psnr, ssim
 from vptoolkit.compare.peers import CODECS
 from vptoolkit.compare.peers._method import usable
 from vptoolkit.compare.timing import peak_memory, time_in_turn
+from vptoolkit.metrics import psnr, ssim
 
 from .common import IMAGES, load_set, parser, print_machine, print_table
 

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import vptoolkit as vp
-from vptoolkit.compare.metrics import psnr
 from vptoolkit.compare.peers._same_coder import through_vpz_coder
 from vptoolkit.compare.peers._wavelets import PyWavelet
+from vptoolkit.metrics import psnr
 
 from .common import load_set, parser, print_table, save_figure
 

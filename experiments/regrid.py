@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 import vptoolkit as vp
 from vptoolkit._checks import Array
-from vptoolkit.compare.metrics import psnr
 from vptoolkit.compare.timing import peak_memory, timed
+from vptoolkit.metrics import psnr
 
 from .common import load_set, parser, print_machine, print_table, save_figure
 

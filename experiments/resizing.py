@@ -11,10 +11,10 @@ from PIL import Image
 
 import vptoolkit as vp
 from vptoolkit._checks import Array
-from vptoolkit.compare.metrics import psnr
 from vptoolkit.compare.peers import RESIZERS
 from vptoolkit.compare.peers._method import usable
 from vptoolkit.compare.timing import peak_memory, time_in_turn
+from vptoolkit.metrics import psnr
 
 from . import resizing_pictures
 from .common import load_set, parser, print_machine, print_table

@@ -1,18 +1,23 @@
-"""What importing costs, and the direction of imports between the layers."""
+"""What importing costs, and the rules for the package's imports and names."""
 
 import ast
+import graphlib
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
+from support.interface import MODULES
+
 import vptoolkit as vp
+from vptoolkit.cli import main
 
 PACKAGE = Path(__file__).parent.parent / "vptoolkit"
 LAYERS = [
     {"_atomic", "_checks", "_choices", "_input", "_lazy", "_moved", "_shapes", "_workers"},
     {"_native", "_dct"},
-    {"chebyshev"},
+    {"chebyshev", "metrics"},
     {"transform", "thresholding"},
     {"denoising", "resizing", "codec"},
     {"io", "data", "_dask"},
@@ -44,18 +49,89 @@ def test_every_public_name_is_documented():
         assert getattr(vp, name).__doc__, name
         assert f"vp.{name}" in reference, name
     compare = vp.compare, vp.compare.metrics, vp.compare.timing, vp.compare.peers
-    for module in vp.io, vp.plot, vp.data, vp.codec, vp.resizing, *compare:
+    for module in vp.io, vp.plot, vp.data, vp.codec, vp.metrics, vp.resizing, *compare:
         for name in module.__all__:
             assert re.search(rf"[`.]{name}\b", reference), name
 
 
+def sources():
+    """Return the syntax tree of each module, by its name as a tuple without ``vptoolkit``."""
+    trees = {}
+    for path in PACKAGE.rglob("*.py"):
+        trees[path.relative_to(PACKAGE).with_suffix("").parts] = ast.parse(path.read_text())
+    return trees
+
+
+def imports():
+    """Yield the importing module, the imported one and the name taken from it, if any."""
+    for file, tree in TREES.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = file[: -node.level] + tuple(node.module.split(".") if node.module else ())
+                for name in (alias.name for alias in node.names):
+                    is_module = {(*base, name), (*base, name, "__init__")} & TREES.keys()
+                    yield (file, (*base, name), "") if is_module else (file, base, name)
+
+
+def dotted(file):
+    return ".".join(("vptoolkit", *file)).removesuffix(".__init__")
+
+
+def is_private(module):
+    return any(part.startswith("_") and not part.endswith("__") for part in module)
+
+
+TREES = sources()
+IMPORTS = list(imports())
+EXEMPT = set()
+EXEMPT |= {dotted(file) for file in TREES if file[0] == "denoising"}
+
+
 def test_imports_point_down():
     rank = {name: index for index, layer in enumerate(LAYERS) for name in layer}
-    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
-        parts = path.relative_to(PACKAGE).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                names = [node.module] if node.module else [alias.name for alias in node.names]
-                for name in set(names) - {"__version__"}:
-                    # A public name from the package's root belongs to the front ends.
-                    assert rank.get(name.split(".")[0], 6) <= rank[parts[0]], (path, name)
+    for file, module, name in IMPORTS:
+        if file != ("__init__",) and name != "__version__":
+            # A public name from the package's root belongs to the front ends.
+            assert (rank[module[0]] if module else len(LAYERS) - 1) <= rank[file[0]], (file, module)
+
+
+def test_imports_form_no_cycle():
+    graph = {}
+    for file, module, _ in IMPORTS:
+        graph.setdefault(dotted(file), set()).add(dotted(module))
+    order = list(graphlib.TopologicalSorter(graph).static_order())
+    assert order.index("vptoolkit.compare._report") < order.index("vptoolkit.compare._results")
+
+
+def test_a_module_without_an_underscore_is_public():
+    commands = {f"vptoolkit.cli.{name}" for name in main.list_commands(None)}
+    folders = {"vptoolkit.chebyshev", "vptoolkit.transform"}
+    public = {*MODULES, *commands, *folders, "vptoolkit.thresholding", "vptoolkit.__main__"}
+    assert {dotted(file) for file in TREES if not is_private(file)} - EXEMPT <= public
+
+
+def test_an_underscored_name_stays_in_its_module():
+    assert [entry for entry in IMPORTS if is_private([entry[2]])] == []
+
+
+def test_only_the_lazy_module_reaches_dask():
+    assert [file for file, module, _ in IMPORTS if module[:1] == ("_dask",) != file[:1]] == []
+
+
+def test_the_command_line_uses_the_public_interface():
+    private = {
+        dotted(module)
+        for file, module, _ in IMPORTS
+        if file[0] == "cli" and is_private(module) and module[0] not in {"cli", *LAYERS[0]}
+    }
+    assert private - EXEMPT == {"vptoolkit.compare._demonstration"}  # the body of `demo`
+
+
+def test_no_two_classes_have_one_name():
+    counts = Counter(
+        node.name
+        for file, tree in TREES.items()
+        for node in tree.body
+        if isinstance(node, ast.ClassDef) and node.name[0] != "_" and dotted(file) not in EXEMPT
+    )
+    assert [name for name, count in counts.items() if count > 1] == []

@@ -1,4 +1,4 @@
-from . import codec, compare, data, io, plot, resizing
+from . import codec, compare, data, io, metrics, plot, resizing
 from .chebyshev._functions import scaling_functions, wavelet_functions
 from .chebyshev._grid import detail_nodes, nodes
 from .chebyshev._interpolant import Interpolant
@@ -36,6 +36,7 @@ __all__ = [
     "kernel",
     "lebesgue_constant",
     "max_level",
+    "metrics",
     "mra",
     "nodes",
     "operator",

@@ -1,4 +1,4 @@
-"""Checks of an output shape that the caller chooses."""
+"""Checks of shapes that a caller chooses or a file declares."""
 
 import math
 import numbers
@@ -10,6 +10,7 @@ import numpy as np
 from ._checks import as_int
 
 MAX_BYTES = 2**32
+MAX_SAMPLES = 2**28
 
 
 def new_lengths(source: tuple[int, ...], axes: Sequence[int], shape: Any) -> dict[int, int]:
@@ -47,4 +48,18 @@ def check_size(shape: tuple[int, ...], dtype: np.dtype[Any], max_bytes: Any) -> 
         raise ValueError(
             f"the output, {dtype} of shape {shape}, would take {size:,} bytes, and the limit is "
             f"{math.floor(max_bytes):,}: raise max_bytes if that size is meant"
+        )
+
+
+def check_samples(
+    shape: Sequence[int], limit: int | None, error: type[ValueError] = ValueError, hint: str = ""
+) -> None:
+    """Refuse a file's declared shape if it is empty or over the limit."""
+    count = math.prod(int(length) for length in shape)
+    if count <= 0:
+        raise error(f"it holds no samples: its shape is {tuple(shape)}")
+    if limit is not None and count > limit:
+        raise error(
+            f"it holds {count:,} samples, over the limit of {limit:,}: "
+            f"raise `max_samples` to read it{hint}"
         )

@@ -19,8 +19,8 @@ NOISY = scene(24, 40, 44, sigma=10).astype(np.float32)
 
 @pytest.fixture(autouse=True)
 def everything_is_large(monkeypatch):
-    monkeypatch.setattr("vptoolkit.cli._task.STREAM_ABOVE", 1000)
-    monkeypatch.setattr("vptoolkit.cli._task.MAX_SAMPLES", 2000)
+    monkeypatch.setattr("vptoolkit.io._access._LARGE", 1000)
+    monkeypatch.setattr("vptoolkit.cli._job.MAX_SAMPLES", 2000)
     with dask.config.set({"array.chunk-size": "400kB"}):
         yield
 

@@ -7,7 +7,7 @@ import pytest
 
 import vptoolkit as vp
 from vptoolkit.codec import _entropy, read_header
-from vptoolkit.compare.metrics import psnr
+from vptoolkit.metrics import psnr
 
 BASES = ["orthonormal", "interpolating", "modal"]
 

@@ -5,7 +5,7 @@ import pytest
 
 import vptoolkit as vp
 from vptoolkit.codec._filter import Filter
-from vptoolkit.compare.metrics import psnr
+from vptoolkit.metrics import psnr
 
 
 @pytest.mark.parametrize("shape", [(1, 3000), (3, 50, 61), (2, 12, 1, 15, 17), (4, 2, 9, 10, 11)])

@@ -11,7 +11,7 @@ from support import vpz_reference
 import vptoolkit as vp
 from vptoolkit.codec import _entropy, read_header
 from vptoolkit.codec._container import unpack
-from vptoolkit.compare.metrics import psnr
+from vptoolkit.metrics import psnr
 
 GOLDEN = Path(__file__).parent / "golden"
 with np.load(GOLDEN / "decoded.npz") as archive:

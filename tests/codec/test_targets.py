@@ -10,7 +10,7 @@ from PIL import Image
 
 import vptoolkit as vp
 from vptoolkit.codec import _entropy
-from vptoolkit.compare.metrics import psnr
+from vptoolkit.metrics import psnr
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,6 @@
 import pickle
 import shutil
+import sys
 
 import numpy as np
 import pytest
@@ -87,3 +88,26 @@ def test_frames_stay_lazy():
     result = image.map_frames(lambda frame: frame.data[::2] + 1)
     assert isinstance(result.data, da.Array)
     np.testing.assert_array_equal(result.data, DATA.reshape(2, 5, 18, 21)[:, ::2] + 1)
+
+
+def test_auto_is_lazy_for_large_files_of_formats_that_stream(tmp_path, monkeypatch):
+    monkeypatch.setattr("vptoolkit.io._access._LARGE", 100)
+    for name, side in {"small.npy": 10, "large.npy": 11, "large.png": 11}.items():
+        io.write(tmp_path / name, np.ones((side, side), np.uint8))
+        data = io.read(tmp_path / name, lazy="auto").data
+        assert isinstance(data, da.Array) == (name == "large.npy")
+    with pytest.raises(ValueError, match="lazy, unless True or False, must be one of 'auto'"):
+        io.read(tmp_path / "large.npy", lazy="Auto")
+
+
+def test_without_dask_the_errors_name_the_extra_where_it_would_help(tmp_path, monkeypatch):
+    for name in "a.npy", "a.png":
+        io.write(tmp_path / name, np.ones((9, 9), np.uint8))
+    monkeypatch.setitem(sys.modules, "dask", None)
+    monkeypatch.setitem(sys.modules, "dask.array", None)
+    with pytest.raises(io.FileError, match="a block at a time needs the dask extra"):
+        io.read(tmp_path / "a.npy", lazy=True)
+    with pytest.raises(io.FileError, match="to read it, or stream it with the dask extra"):
+        io.read(tmp_path / "a.npy", lazy="auto", max_samples=80)
+    with pytest.raises(io.FileError, match=r"to read it$"):
+        io.read(tmp_path / "a.png", lazy="auto", max_samples=80)

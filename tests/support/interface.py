@@ -21,11 +21,12 @@ MODULES = [
     "vptoolkit.data",
     "vptoolkit.denoising",
     "vptoolkit.io",
+    "vptoolkit.metrics",
     "vptoolkit.plot",
     "vptoolkit.resizing",
 ]
 # Functions make these, so how they are constructed is private.
-_NOT_CALLED = {"Coefficients", "FrameBands"}
+_NOT_CALLED = {"Coefficients", "Format", "FrameBands"}
 _BY_POSITION = {"POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD"}
 
 

@@ -107,3 +107,11 @@ def test_foreign_contents(change, array, message, tmp_path):
     np.savez(tmp_path / "c.npz", header=np.frombuffer(header, np.uint8), array=array)
     with pytest.raises(ValueError, match=message):
         vp.Coefficients.load(tmp_path / "c.npz")
+
+
+def test_load_refuses_more_than_max_samples():
+    path = GOLDEN / "v1-orthonormal.npz"
+    size = GOLDEN_SAMPLES.size
+    assert vp.Coefficients.load(path, max_samples=size).array.size == size
+    with pytest.raises(ValueError, match=f"npz: it holds {size} samples, over the limit"):
+        vp.Coefficients.load(path, max_samples=size - 1)

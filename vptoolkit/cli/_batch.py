@@ -1,4 +1,4 @@
-"""Running a command's step on each of its inputs."""
+"""Running a command's action on each of its inputs."""
 
 import contextlib
 import dataclasses
@@ -15,19 +15,18 @@ import click
 
 from .. import io
 from .._lazy import engine
-from ..io._formats import extension_of, is_folder
+from ._console import FileResult, one_line, progress_bar, say, say_json
+from ._job import Job
 from ._options import Settings
 from ._outputs import Outputs, names_folder
-from ._report import Report, one_line, progress_bar, say, say_json
-from ._task import Task
 
-Step = Callable[[Task], Report]
+Action = Callable[[Job], FileResult]
 
 _INTERRUPTED = 130
 
 
-def run(step: Step, settings: Settings, find: Callable[[Path], list[Path]] = io.find) -> None:
-    """Run `step` on every input, and exit with 1 if any failed; `find` lists a folder's inputs."""
+def run(action: Action, settings: Settings, find: Callable[[Path], list[Path]] = io.find) -> None:
+    """Run `action` on every input, and exit with 1 if any failed. `find` lists a folder."""
     to_folder = _wants_folder(settings)
     settings = _with_checked_format(settings, to_folder)
     sources, unusable = _expanded(settings, find)
@@ -42,7 +41,7 @@ def run(step: Step, settings: Settings, find: Callable[[Path], list[Path]] = io.
             for done, source in enumerate(sources):
                 progress = functools.partial(_advance, show, source.name, done)
                 progress(0)
-                failed += not _attempt(step, Task(source, settings, outputs, to_folder, progress))
+                failed += not _attempt(action, Job(source, settings, outputs, to_folder, progress))
     except KeyboardInterrupt:
         say("interrupted: no partial file was left", err=True, color="red")
         raise SystemExit(_INTERRUPTED) from None
@@ -85,8 +84,8 @@ def _wants_folder(settings: Settings) -> bool:
     if names_folder(settings.output):
         return True
     output = Path(settings.output)
-    several = len(settings.inputs) > 1 or is_folder(settings.sources[0])
-    if several and (output.exists() or extension_of(output) or output.suffix == ".npz"):
+    several = len(settings.inputs) > 1 or io.is_folder(settings.sources[0])
+    if several and (output.exists() or io.extension_of(output) or output.suffix == ".npz"):
         raise click.UsageError(f"Several inputs go to a folder, and {output} names a file.")
     return several
 
@@ -95,7 +94,7 @@ def _with_checked_format(settings: Settings, to_folder: bool) -> Settings:
     if settings.extension is None:
         return settings
     extension = "." + settings.extension.removeprefix(".")
-    if extension_of(Path("name" + extension)) != extension.lower():
+    if io.extension_of(Path("name" + extension)) != extension.lower():
         raise click.UsageError(f"--format {settings.extension} is not a known extension.")
     if not to_folder and not str(settings.output).lower().endswith(extension.lower()):
         raise click.UsageError("--format is for an output folder, whose name can end with /.")
@@ -107,10 +106,10 @@ def _expanded(settings: Settings, find: Callable[[Path], list[Path]]) -> tuple[l
     files, unusable = [], 0
     for source in settings.sources:
         try:
-            found = find(source) if is_folder(source) else [source]
+            found = find(source) if io.is_folder(source) else [source]
             if not found:
                 raise io.FileError("the folder holds no file that this command reads")
-            if is_folder(source) and (others := sorted(set(_visible(source)) - set(found))):
+            if io.is_folder(source) and (others := sorted(set(_visible(source)) - set(found))):
                 names = ", ".join(path.name for path in others[:3]) + ", ..." * (len(others) > 3)
                 _warn(source, f"passed over {len(others)} other files or folders: {names}")
             files += found
@@ -120,27 +119,27 @@ def _expanded(settings: Settings, find: Callable[[Path], list[Path]]) -> tuple[l
     return list(dict.fromkeys(files)), unusable
 
 
-def _attempt(step: Step, task: Task) -> bool:
+def _attempt(action: Action, job: Job) -> bool:
     start = time.perf_counter()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         try:
-            report = step(task)
+            result = action(job)
         except Exception as error:  # Whatever is wrong with one file, the others still get done.
-            _fail(task.source, error, task.settings)
+            _fail(job.source, error, job.settings)
             return False
-    remarks = list(dict.fromkeys(one_line(str(one.message), task.source) for one in caught))
+    remarks = list(dict.fromkeys(one_line(str(one.message), job.source) for one in caught))
     for remark in remarks:
-        _warn(task.source, remark)
-    if task.settings.as_json:
-        names = {"input": str(task.source)} | (
-            {"output": str(report.target)} if report.target else {}
+        _warn(job.source, remark)
+    if job.settings.as_json:
+        names = {"input": str(job.source)} | (
+            {"output": str(result.target)} if result.target else {}
         )
         seconds = round(time.perf_counter() - start, 3)
-        say_json(names | report.fields | {"seconds": seconds, "warnings": remarks})
-    elif not task.settings.quiet:
-        arrow = f" -> {report.target}: " if report.target else "\n"
-        say(f"{task.source}{arrow}{report.summary}")
+        say_json(names | result.fields | {"seconds": seconds, "warnings": remarks})
+    elif not job.settings.quiet:
+        arrow = f" -> {result.target}: " if result.target else "\n"
+        say(f"{job.source}{arrow}{result.summary}")
     return True
 
 

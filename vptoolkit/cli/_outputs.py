@@ -6,9 +6,8 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..io import FileError
-from ..io._formats import extension_of, is_folder
-from ..io._problems import warn
+from .._input import warn_caller
+from ..io import FileError, extension_of, is_folder
 
 
 class Outputs:
@@ -44,7 +43,7 @@ class Outputs:
         wanted = folder / f"{stem}{extension}"
         target = next(p for p in itertools.chain([wanted], numbered) if _key(p) not in self._taken)
         if target != wanted:
-            warn(f"another input goes to {wanted.name}, so this one goes to {target.name}")
+            warn_caller(f"another input goes to {wanted.name}, so this one goes to {target.name}")
         self._refuse_inside_input(folder)
         folder.mkdir(parents=True, exist_ok=True)
         return self.claim(target)

@@ -3,10 +3,11 @@
 import os
 import warnings
 from pathlib import Path
+from typing import Any
 
 import click
 
-from . import _report
+from . import _console
 
 TASKS = ("transform", "approximation", "borders", "denoising", "resizing", "compression")
 
@@ -72,57 +73,59 @@ def command(
       vptoolkit compare scan.nii.gz -o results --task denoising --wavelet sym4
     """
     from .. import compare
-    from ..compare.peers._wavelets import WAVELETS
 
+    named: dict[str, Any] = {"wavelets": wavelets} if wavelets else {}
     try:
         _check_output(output, inputs, force)
-        with _report.progress_bar(1, not quiet) as show, warnings.catch_warnings():
+        with _console.progress_bar(1, not quiet) as show, warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _warn(
-                _report.one_line(str(message), Path())
+                _console.one_line(str(message), Path())
             )
             results = compare.run(
                 inputs or None,
                 tasks=tasks or None,
                 quick=quick,
-                wavelets=wavelets or WAVELETS,
                 axes=axes and axes.upper(),
                 max_pixels=max_pixels,
                 seed=seed,
                 progress=lambda done, text: show(text, done),
+                **named,
             )
             show("writing the report", 1)
             page = results.save(output, overwrite=force)
     except (OSError, ValueError) as error:
-        raise click.ClickException(_report.one_line(error, Path())) from None
+        raise click.ClickException(_console.one_line(error, Path())) from None
 
     for name, reason in results.skipped.items():
-        _report.say(f"error: {name}: {_report.one_line(reason, Path(name))}", err=True, color="red")
+        _console.say(
+            f"error: {name}: {_console.one_line(reason, Path(name))}", err=True, color="red"
+        )
     if failed := sum(bool(row.error) for row in results.rows):
         _warn(f"{failed} of {len(results.rows)} rows have no result; the report says why")
     if not quiet:
         kind = ""
         for verdict in results.summary():
             if verdict.kind != kind:
-                _report.say((kind := verdict.kind).capitalize())
-            _report.say(
+                _console.say((kind := verdict.kind).capitalize())
+            _console.say(
                 f"  {verdict}", color={"ahead": "green", "behind": "red"}.get(verdict.outcome)
             )
-        _report.say(f"Report: {page}")
+        _console.say(f"Report: {page}")
     if results.skipped:
         raise SystemExit(1)
 
 
 def _warn(message: str) -> None:
-    _report.say(f"warning: {message}", err=True, color="yellow")
+    _console.say(f"warning: {message}", err=True, color="yellow")
 
 
 def _check_output(output: Path, inputs: tuple[str, ...], force: bool) -> None:
     """Find out before a long run whether its results can be written."""
-    from ..compare._results import FILES
+    from ..compare import Results
 
     if any(output.exists() and output.samefile(name) for name in inputs):
         raise ValueError(f"{output} is an input folder: choose another for the results")
-    for target in (output / name for name in FILES):
+    for target in (output / name for name in Results.FILES):
         if not target.exists():
             continue
         if any(target.samefile(name) for name in inputs):

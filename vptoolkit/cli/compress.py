@@ -34,7 +34,7 @@ def command(bpp: float | None, psnr: float | None, **shared: Any) -> None:
     """
     _options.at_most_one(bpp=bpp, psnr=psnr)
 
+    from ._actions.compression import compress_file
     from ._batch import run
-    from ._steps.compression import compress_file
 
     run(functools.partial(compress_file, bpp=bpp, psnr=psnr), _options.Settings(**shared))

@@ -43,8 +43,8 @@ def command(plot: str | None, level: int | None, basis: str, theta: float, **sha
       vptoolkit decompose ecg.csv -o ecg.npz --level 3 --basis interpolating
       vptoolkit decompose scans/ -o coefficients/ --plot bands/
     """
+    from ._actions.coefficients import decompose_file
     from ._batch import run
-    from ._steps.coefficients import decompose_file
 
-    step = functools.partial(decompose_file, plot=plot, level=level, basis=basis, theta=theta)
-    run(step, _options.Settings(**shared))
+    action = functools.partial(decompose_file, plot=plot, level=level, basis=basis, theta=theta)
+    run(action, _options.Settings(**shared))

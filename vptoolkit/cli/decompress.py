@@ -24,7 +24,7 @@ def command(**shared: Any) -> None:
       vptoolkit decompress scan.vpz -o scan.nii.gz
       vptoolkit decompress packed/ -o photos/ --format jpg
     """
+    from ._actions.compression import decompress_file
     from ._batch import run, with_extension
-    from ._steps.compression import decompress_file
 
     run(decompress_file, _options.Settings(**shared), with_extension(".vpz"))

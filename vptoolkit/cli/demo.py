@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from . import _report
+from . import _console
 
 
 @click.command("demo")
@@ -34,8 +34,8 @@ def command(output: Path) -> None:
         for sample in _demonstration.samples():
             picture = output / f"demo-{sample.name}.png"
             for line in _demonstration.demonstrate(sample, picture):
-                _report.say(line)
-            _report.say(f"  picture: {picture}\n")
+                _console.say(line)
+            _console.say(f"  picture: {picture}\n")
     except OSError as error:
-        raise click.ClickException(_report.one_line(error, Path())) from None
-    _report.say("On your own files: vptoolkit compare FILES -o results --quick")
+        raise click.ClickException(_console.one_line(error, Path())) from None
+    _console.say("On your own files: vptoolkit compare FILES -o results --quick")

@@ -57,10 +57,10 @@ def command(sigma: float | None, method: str, strength: float, noise: str, **sha
       vptoolkit denoise stack.zarr -o clean.zarr --scheduler tcp://HOST:8786
       vptoolkit denoise night/ -o clean/ --format png
     """
+    from ._actions.denoise import denoise_file
     from ._batch import run
-    from ._steps.denoise import denoise_file
 
-    step = functools.partial(
+    action = functools.partial(
         denoise_file, sigma=sigma, method=method, strength=strength, noise=noise
     )
-    run(step, _options.Settings(**shared))
+    run(action, _options.Settings(**shared))

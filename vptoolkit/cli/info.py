@@ -23,7 +23,7 @@ def command(**shared: Any) -> None:
       vptoolkit info photo.vpz --json
       vptoolkit info photos/ --quiet
     """
+    from ._actions.info import describe_file
     from ._batch import run
-    from ._steps.info import describe_file
 
     run(describe_file, _options.Settings(**shared))

@@ -22,7 +22,7 @@ def command(**shared: Any) -> None:
       vptoolkit reconstruct edited.npz -o edited.tif --dtype float32
       vptoolkit reconstruct coefficients/ -o scans/
     """
+    from ._actions.coefficients import reconstruct_file
     from ._batch import run, with_extension
-    from ._steps.coefficients import reconstruct_file
 
     run(reconstruct_file, _options.Settings(**shared), with_extension(".npz"))

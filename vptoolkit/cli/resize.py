@@ -79,10 +79,10 @@ def command(method: str, theta: float | None, linear_light: bool, **shared: Any)
     if not _options.at_most_one(**wanted):
         raise click.UsageError("Give one of --scale, --size, --width, --height and --spacing.")
 
+    from ._actions.resize import resize_file
+    from ._actions.sizes import Request
     from ._batch import run
-    from ._steps.resize import resize_file
-    from ._steps.sizes import Request
 
     choices: dict[str, Any] = {"method": method, "theta": theta, "linear_light": linear_light}
-    step = functools.partial(resize_file, request=Request(**wanted), **choices)
-    run(step, _options.Settings(**shared))
+    action = functools.partial(resize_file, request=Request(**wanted), **choices)
+    run(action, _options.Settings(**shared))

@@ -77,12 +77,12 @@ def pack(c: Contents) -> bytes:
             *map(_number, c.shape),
             _number(len(c.radii)),
             *(_number(m) for level in c.radii for m in level),
-            _block(c.gains),
+            _string(c.gains),
             bounds.astype(bounds.dtype.newbyteorder("<")).tobytes(),
             b"" if c.mixing.matrix is None else c.mixing.matrix.tobytes(),
-            _block(c.metadata),
-            _block(c.mask),
-            _block(c.weights),
+            _string(c.metadata),
+            _string(c.mask),
+            _string(c.weights),
             struct.pack("<f", c.step),
             c.code,
         ]
@@ -144,7 +144,7 @@ def unpack(data: Any) -> Contents:
     levels, axes = reader.number(), min(len(spatial), MOST_AXES)
     _require(levels <= math.log(LONGEST_AXIS, 3) + 1, "number of levels")
     radii = [[reader.number() for _ in range(axes)] for _ in range(levels)]
-    gains = bytes(reader.block(flags & 3))
+    gains = bytes(reader.string(flags & 3))
     dtype = np.dtype(_DTYPES[kind])
     few = channels <= FEW_CHANNELS
     low, high = reader.array((channels if few else 1, 2), sample_dtype(dtype)).T
@@ -152,8 +152,8 @@ def unpack(data: Any) -> Contents:
     _require(dtype.kind != "b" or high.max() <= 1, "range of values")
     _require(not flags & (_DCT if few else _MATRIX | _MASK), "set of flags")
     matrix = reader.array((channels, channels), np.dtype(np.int8)) if flags & _MATRIX else None
-    metadata, mask = reader.block(flags & _METADATA), reader.block(flags & _MASK)
-    weights = bytes(reader.block(flags & _FILTER))
+    metadata, mask = reader.string(flags & _METADATA), reader.string(flags & _MASK)
+    weights = bytes(reader.string(flags & _FILTER))
     (step,) = struct.unpack("<f", reader.take(4))
     _require(STEPS[0] <= step <= STEPS[1], "quantiser step")
     return Contents(
@@ -199,13 +199,13 @@ def unpack_metadata(packed: bytes | memoryview) -> dict[str, bytes]:
     inflater = zlib.decompressobj(-15)
     try:
         reader = _Reader(memoryview(inflater.decompress(packed, MOST_METADATA + 1)))
-        _require(not packed or (inflater.eof and not inflater.unused_data), "metadata block")
+        _require(not packed or (inflater.eof and not inflater.unused_data), "metadata field")
         while reader.position < len(reader.view):
             name = str(reader.take(reader.number()), "utf-8")
-            _require(name not in metadata and len(metadata) < _MOST_NAMES, "metadata block")
+            _require(name not in metadata and len(metadata) < _MOST_NAMES, "metadata field")
             metadata[name] = bytes(reader.take(reader.number()))
     except (zlib.error, UnicodeDecodeError):
-        raise damaged("it has an invalid metadata block") from None
+        raise damaged("it has an invalid metadata field") from None
     return metadata
 
 
@@ -219,7 +219,7 @@ def _number(value: int) -> bytes:
     return bytes([value]) if value < 128 else bytes([128 | value & 127]) + _number(value >> 7)
 
 
-def _block(data: bytes | memoryview) -> bytes:
+def _string(data: bytes | memoryview) -> bytes:
     return _number(len(data)) + data if data else b""
 
 
@@ -246,10 +246,10 @@ class _Reader:
                 return value
         raise damaged("it has an invalid number")
 
-    def block(self, present: int) -> memoryview:
-        block = self.take(self.number() if present else 0)
-        _require(block or not present, "empty block")
-        return block
+    def string(self, present: int) -> memoryview:
+        string = self.take(self.number() if present else 0)
+        _require(string or not present, "empty string")
+        return string
 
     def array(self, shape: tuple[int, int], dtype: np.dtype[Any]) -> Any:
         stored = self.take(math.prod(shape) * dtype.itemsize)

@@ -49,16 +49,16 @@ def decode(contents: Contents, dropped: int, dtype: np.dtype[Any], workers: int)
 
 
 def _allocate(shape: tuple[int, int], dtype: type) -> tuple[Array, Array | None]:
-    """Return zeros for the rows and, if they are small, as much room again in the same block.
+    """Return zeros for the rows and, if they are small, as much room again in the same allocation.
 
-    glibc keeps freed memory up to twice the largest block that it has seen, if that is under
-    32 MB. With two blocks, every call would fault all its pages in anew.
+    glibc keeps freed memory up to twice the largest allocation that it has seen, if that is under
+    32 MB. With two allocations, every call would fault all its pages in anew.
     """
     if shape[0] * shape[1] * np.dtype(dtype).itemsize > 16e6:
         return np.zeros(shape, dtype), None
-    block: Array = np.empty((2, *shape), dtype)
-    block[0] = 0
-    return block[0], block[1]
+    allocation: Array = np.empty((2, *shape), dtype)
+    allocation[0] = 0
+    return allocation[0], allocation[1]
 
 
 def restore(

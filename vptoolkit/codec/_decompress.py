@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._checks import Array, as_int, working_dtype
+from .._shapes import MAX_SAMPLES
 from .._workers import resolve_workers
 from ._container import VERSION, DecodeError, planar_shape, sample_dtype, unpack, unpack_metadata
 from ._decoder import decode
@@ -84,7 +85,7 @@ def decompress(
     *,
     shrink: int = 1,
     dtype: DTypeLike | None = None,
-    max_samples: int | None = 2**28,
+    max_samples: int | None = MAX_SAMPLES,
     workers: int | None = None,
 ) -> Array:
     """Return the array in the bytes of a ``.vpz`` file.

@@ -15,7 +15,7 @@ from ._decoder import restore
 from ._filter import Filter
 from ._samples import Bounds, Mixing, plane_dtype
 from ._search import Forecast, Goal, search
-from ._wavelet import Transform, Wavelet
+from ._wavelet import BandTransform, Wavelet
 
 _SIZE_TOLERANCES = 0.004, 0.009
 _PACING_RANGE = 0.15  # an attempt this near a size can guide the next one to it
@@ -49,7 +49,7 @@ class Encoder:
         workers: int,
         mask: Array | None = None,
         metadata: bytes = b"",
-        transform: Transform | None = None,
+        transform: BandTransform | None = None,
     ) -> None:
         self._samples = samples.view(sample_dtype(samples.dtype))
         self._transform = transform or wavelet

@@ -19,7 +19,7 @@ _DEFAULT_THETA = 0.45
 _UNIT_GAIN, _GAINS_PER_OCTAVE = 64, 4
 
 
-class Transform(Protocol):
+class BandTransform(Protocol):
     """What the encoder needs of a transform. Arrays have the channel axis first."""
 
     bands: Bands

@@ -8,11 +8,13 @@ from matplotlib.figure import Figure
 
 import vptoolkit as vp
 
+from .. import metrics
 from .._atomic import atomic_path
 from .._checks import Array, working_dtype
-from . import metrics, timing
+from . import timing
 from ._samples import Sample
 from ._tasks.transform import contenders_for
+from .metrics import add_noise
 from .peers._denoisers import skimage_wavelet
 from .peers._wavelets import WAVELETS, PyWavelet
 
@@ -31,7 +33,7 @@ def demonstrate(sample: Sample, picture: Path) -> Iterator[str]:
     yield from _transform(sample)
 
     sigma = 25 if sample.kind == "images" else 60
-    noisy = metrics.add_noise(x, sigma)
+    noisy = add_noise(x, sigma)
 
     def psnr(result: Array) -> float:
         return metrics.psnr(x, result.clip(0, metrics.peak_value(x)))

@@ -8,13 +8,12 @@ import math
 import os
 from dataclasses import asdict, astuple, dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from .._atomic import atomic_path
 from ._rows import Crops, Row
 from ._summary import Verdict, verdicts
 
-FILES = ("results.csv", "results.json", "report.html")
 _FORMAT_VERSION = 1
 
 
@@ -34,7 +33,11 @@ class Results:
         The measurements. ``pandas.DataFrame(results.rows)`` makes a table of them.
     skipped
         By name, why an input was not measured.
+    FILES
+        The names of the files that `save` writes.
     """
+
+    FILES: ClassVar = ("results.csv", "results.json", "report.html")
 
     environment: dict[str, Any]
     settings: dict[str, Any]
@@ -57,15 +60,15 @@ class Results:
         The folder is made if need be. Unless `overwrite` is set, an earlier run's files raise
         FileExistsError and stay as they are.
         """
-        from ._report import render
+        from ._report import render  # It loads matplotlib.
 
-        texts = self._csv(), self._json(), render(self)
+        texts = self._csv(), self._json(), render(**vars(self))
         Path(folder).mkdir(parents=True, exist_ok=True)
         with contextlib.ExitStack() as stack:
-            for name, text in zip(FILES, texts, strict=True):
+            for name, text in zip(self.FILES, texts, strict=True):
                 partial = stack.enter_context(atomic_path(Path(folder, name), overwrite=overwrite))
                 partial.write_bytes(text.encode(errors="backslashreplace"))
-        return Path(folder, FILES[-1])
+        return Path(folder, self.FILES[-1])
 
     def _csv(self) -> str:
         text = io.StringIO()

@@ -13,11 +13,11 @@ from ._results import Results
 from ._rows import BEST, Row
 from ._samples import Inputs, Sample, Skipped, find_sources, load
 from ._tasks import TASKS
-from ._trials import Bench, Outcome, Settings, Trial
+from ._trials import Bench, Outcome, RunSettings, Trial
 from .peers import CODECS, DENOISERS, RESIZERS
 from .peers._wavelets import WAVELETS
 
-# Crops of more samples of one kind than this would only make the report heavy.
+# Crops of more samples of one kind than this would only make the advance heavy.
 _MOST_SHOWN = 4
 
 
@@ -76,7 +76,7 @@ def run(
     names = [one_of(name, "task", TASKS) for name in _listed(TASKS if tasks is None else tasks)]
     if max_pixels is None:
         max_pixels = 192**2 if quick else 1024**2
-    settings = Settings(
+    settings = RunSettings(
         bool(quick),
         as_int(seed, "seed", 0),
         tuple(map(_wavelet, _listed(wavelets))),
@@ -87,7 +87,7 @@ def run(
         raise ValueError(f"{'inputs' if names else 'tasks'} is empty")
 
     results = Results(_environment(), {"tasks": names, **asdict(settings)})
-    report = progress or (lambda fraction, text: None)
+    advance = progress or (lambda fraction, text: None)
     warm: set[str] = set()
     for index, source in enumerate(sources):
         sample = load(source, axes)
@@ -98,7 +98,7 @@ def run(
         shown = sum(entry["kind"] == sample.kind for entry in results.samples) <= _MOST_SHOWN
         for number, task in enumerate(names):
             done = (index + number / len(names)) / len(sources)
-            report(done, f"{sample.name}: {task}")
+            advance(done, f"{sample.name}: {task}")
             bench = Bench(task, sample.cropped(_limit(task, settings)), settings, warm)
             with warnings.catch_warnings():
                 # The libraries' advice to their callers, such as on depths, is not for our user.
@@ -109,7 +109,7 @@ def run(
     if not results.samples:
         reasons = "; ".join([f"{name}: {why}" for name, why in results.skipped.items()][:3])
         raise ValueError(f"no input could be used: {reasons}")
-    report(1.0, "done")
+    advance(1.0, "done")
     return results
 
 
@@ -122,7 +122,7 @@ def _rows(bench: Bench) -> Iterator[Row]:
         yield bench.measure(Trial(BEST), "the rest of the task", "ours", failure)
 
 
-def _limit(task: str, settings: Settings) -> int:
+def _limit(task: str, settings: RunSettings) -> int:
     return settings.max_pixels * (4 if task == "transform" else 1)
 
 
@@ -141,7 +141,7 @@ def _wavelet(name: str) -> str:
     return name
 
 
-def _describe(sample: Sample, settings: Settings) -> dict[str, Any]:
+def _describe(sample: Sample, settings: RunSettings) -> dict[str, Any]:
     return {
         "name": sample.name,
         "kind": sample.kind,

@@ -8,9 +8,10 @@ from typing import Any, get_args
 
 import numpy as np
 
+from .. import metrics
 from .._checks import Array
 from .._choices import Basis
-from . import metrics, timing
+from . import timing
 from ._crops import Window, choose_window
 from ._ours import VPWavelet
 from ._rows import SWEEP, Crops, Row
@@ -24,7 +25,7 @@ _BRIEF = 0.01
 
 
 @dataclass(frozen=True)
-class Settings:
+class RunSettings:
     quick: bool
     seed: int
     wavelets: tuple[str, ...]
@@ -58,7 +59,7 @@ class Trial:
 class Bench:
     """Measures methods for one task on one sample."""
 
-    def __init__(self, task: str, sample: Sample, settings: Settings, warm: set[str]) -> None:
+    def __init__(self, task: str, sample: Sample, settings: RunSettings, warm: set[str]) -> None:
         self.task, self.sample, self.settings = task, sample, settings
         self.x, self.channel_axis = sample.data, sample.channel_axis
         self.peak = metrics.peak_value(sample.data)

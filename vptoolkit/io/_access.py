@@ -1,20 +1,26 @@
 """Reading, writing and finding files of any format."""
 
+import importlib.util
 import os
+from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._atomic import atomic_folder, atomic_path
 from .._checks import as_int, one_of
-from .._lazy import MissingExtra, is_lazy
+from .._lazy import EXTRA, MissingExtra, is_lazy
+from .._shapes import MAX_SAMPLES
 from .._workers import resolve_workers
-from ._formats import extension_of, format_to_read, format_to_write, is_folder, is_store
-from ._image import Image, from_array, with_default_color
+from ._formats import extension_of, format_to_read, format_to_write, is_folder, is_store, module_of
+from ._image import Image, with_default_color
 from ._metadata import report_losses
-from ._options import MAX_SAMPLES, ReadOptions, WriteOptions
+from ._options import ReadOptions, WriteOptions
 from ._problems import FileError
+
+_LARGE = 2**26  # samples
 
 
 def read(
@@ -24,7 +30,7 @@ def read(
     max_samples: int | None = MAX_SAMPLES,
     decimal: str | None = None,
     time_column: str | int | None = None,
-    lazy: bool = False,
+    lazy: bool | Literal["auto"] = False,
     workers: int | None = None,
 ) -> Image:
     """Read an image, a volume or a signal, upright and at its full bit depth.
@@ -44,9 +50,10 @@ def read(
     time_column : str or int, optional
         The name or number (from 1) of a text file's time column, or ``"none"``. By default it is
         recognised by its name, or as a first column that only rises or only falls.
-    lazy : bool
+    lazy : bool or "auto"
         Leave the values of a Zarr, ``.npy`` or TIFF file where they are, and return a Dask array,
-        to which `max_samples` doesn't apply. Needs the ``dask`` extra.
+        to which `max_samples` doesn't apply. Needs the ``dask`` extra. "auto" does so for over
+        2**26 values, if that is installed.
     workers : int, optional
         The threads that decode a TIFF or ``.vpz`` file; by default all usable cores.
 
@@ -72,22 +79,22 @@ def read(
     >>> image.axes, image.channel_axis, int(image.data.max())
     ('YXC', 2, 1000)
     """
+    source = Path(path)
+    auto = isinstance(lazy, str) and one_of(lazy, "lazy, unless True or False,", ["auto"])
+    lacks_dask = auto and not importlib.util.find_spec("dask")
     options = ReadOptions(
         None if max_samples is None else as_int(max_samples, "max_samples", 1),
         axes,
         None if decimal is None else one_of(decimal, "decimal", ".,"),
         time_column,
         resolve_workers(workers),
-        0 if lazy else None,
+        None if lacks_dask or not lazy else _LARGE if auto else 0,
     )
-    return read_with(Path(path), options)
-
-
-def read_with(source: Path, options: ReadOptions) -> Image:
-    """`read`, for options that are already checked."""
     try:
         entry = format_to_read(source)
-        module = entry.module()
+        if lacks_dask and entry.streams:
+            options = replace(options, size_hint=f", or stream it with {EXTRA}")
+        module = module_of(entry)
         try:
             image: Image = module.read(source, options)
         except (FileError, MissingExtra, MemoryError, ImportError, Warning):
@@ -95,9 +102,7 @@ def read_with(source: Path, options: ReadOptions) -> Image:
         except Exception as error:  # Decoders raise all kinds of error on damaged input.
             detail = " ".join(str(error).split()) or type(error).__name__
             raise FileError(f"the {entry.name} file is cut off or damaged ({detail})") from error
-        return (
-            image if options.axes in (None, image.axes) else _relabelled(image, str(options.axes))
-        )
+        return image if axes is None or axes == image.axes else _relabelled(image, axes)
     except (FileError, MissingExtra) as error:
         raise FileError(f"{source}: {error}") from error.__cause__
 
@@ -173,7 +178,7 @@ def write(
     """
     target = Path(path)
     if not isinstance(image, Image):
-        image = from_array(image, channel_axis, alpha=np.ndim(image) == 3)
+        image = Image.from_array(image, channel_axis, alpha=np.ndim(image) == 3)
     elif channel_axis is not None:
         raise TypeError("channel_axis is for bare arrays: an Image names its own axes")
     if quality is not None and as_int(quality, "quality", 1) > 100:
@@ -191,7 +196,7 @@ def write(
             raise FileError("it exists and is not a Zarr store, so it is never replaced")
         atomic = atomic_folder if entry.name == "Zarr" else atomic_path
         with atomic(target, overwrite=overwrite) as partial:
-            kept = entry.module().write(partial, image, options)
+            kept = module_of(entry).write(partial, image, options)
             report_losses(image.metadata, kept, entry.name)
     except (FileError, MissingExtra) as error:
         raise FileError(f"{target}: {error}") from error.__cause__

@@ -9,7 +9,7 @@ from PIL.ExifTags import IFD, Base
 
 from .._lazy import is_lazy
 from ._geometry import density
-from ._image import Image, length
+from ._image import Image
 from ._problems import warn
 
 _PREFIX = b"Exif\0\0"
@@ -49,7 +49,7 @@ def current_exif(image: Image) -> bytes:
     stored: bytes = image.metadata.get("exif", b"")
     if not stored:
         return b""
-    width, height = length(image, "X"), length(image, "Y")
+    width, height = image.length("X"), image.length("Y")
     main: dict[int, float] = {Base.ImageWidth: width, Base.ImageLength: height}
     if dpi := density(image.metadata, "inch", 2**31):
         main[Base.XResolution], main[Base.YResolution] = round(dpi[0], 4), round(dpi[1], 4)

@@ -15,7 +15,7 @@ SECONDS = {
     **dict.fromkeys(("ms", "msec", "millisecond"), 1e-3),
     **dict.fromkeys(("us", "\N{MICRO SIGN}s", "usec", "microsecond"), 1e-6),
 }
-_MILLIMETRES = {"m": 1e3, "inch": 25.4, "cm": 10.0, "mm": 1.0, "um": 1e-3, "nm": 1e-6}
+MILLIMETRES = {"m": 1e3, "inch": 25.4, "cm": 10.0, "mm": 1.0, "um": 1e-3, "nm": 1e-6}
 _SPELLINGS = {
     "meter": "m",
     "centimeter": "cm",
@@ -52,9 +52,9 @@ def from_density(pixels: Sequence[float], unit: str | None) -> dict[str, Any]:
 
 def spacing_in(metadata: Mapping[str, Any], unit: str) -> dict[str, float]:
     """Return the steps in `unit`: none if the file's own unit is missing or unknown."""
-    if metadata.get("unit") not in _MILLIMETRES:
+    if metadata.get("unit") not in MILLIMETRES:
         return {}
-    factor = _MILLIMETRES[metadata["unit"]] / _MILLIMETRES[unit]
+    factor = MILLIMETRES[metadata["unit"]] / MILLIMETRES[unit]
     return {axis: step * factor for axis, step in metadata.get("spacing", {}).items()}
 
 

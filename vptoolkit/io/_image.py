@@ -2,18 +2,20 @@
 
 import dataclasses
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
-from .._checks import Array, as_array_or_lazy, as_axis
+from .._checks import Array, as_array_or_lazy, as_axis, cast_result, one_of
 from .._lazy import is_lazy
-from ._geometry import Resampling, resampled_metadata
+from ._geometry import MILLIMETRES, Resampling, resampled_metadata, spacing_in
+from ._metadata import decoded, encoded, storable_range
 from ._problems import FileError, warn
 
 SPATIAL = "XYZN"
+_VERSION = 1  # of what `pack` gives
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -76,7 +78,7 @@ class Image:
     @property
     def channels(self) -> int:
         """The number of channels, alpha included."""
-        return length(self, "C")
+        return self.length("C")
 
     @property
     def spatial_axes(self) -> tuple[int, ...]:
@@ -84,9 +86,22 @@ class Image:
         return tuple(index for index, letter in enumerate(self.axes) if letter in SPATIAL)
 
     @property
+    def frame_axes(self) -> str:
+        """The letters of the axes that count frames: those that are neither space nor channels."""
+        return "".join(letter for letter in self.axes if letter not in SPATIAL + "C")
+
+    @property
     def has_alpha(self) -> bool:
         """Whether the last channel is opacity."""
         return bool(self.metadata.get("alpha"))
+
+    def length(self, letter: str) -> int:
+        """Return the length of an axis, or 1 if the image lacks it."""
+        return int(self.data.shape[self.axes.index(letter)]) if letter in self.axes else 1
+
+    def spacing_in(self, unit: str) -> dict[str, float]:
+        """Return the spacing by axis in "m", "inch", "cm", "mm", "um" or "nm", if it has a unit."""
+        return spacing_in(self.metadata, one_of(unit, "unit", MILLIMETRES))
 
     def with_data(self, data: ArrayLike, *, steps: Sequence[float] | None = None) -> "Image":
         """Return an image with other values and the same axes.
@@ -110,7 +125,7 @@ class Image:
 
     def frames(self) -> Iterator["Image"]:
         """Yield each frame, time point or volume of a series; an image without any is its own."""
-        outer = frame_letters(self)
+        outer = self.frame_axes
         inner = "".join(letter for letter in self.axes if letter not in outer)
         stacked = arranged(self, outer + inner)
         for index in np.ndindex(stacked.shape[: len(outer)]):
@@ -120,13 +135,59 @@ class Image:
         self, function: Callable[["Image"], Array], *, steps: Sequence[float] | None = None
     ) -> "Image":
         """Return the image made of ``function(frame)`` for each of `frames`, as `with_data`."""
-        outer = frame_letters(self)
+        outer = self.frame_axes
         if not outer:
             return self.with_data(function(self), steps=steps)
-        counts = tuple(length(self, letter) for letter in outer)
+        counts = tuple(self.length(letter) for letter in outer)
         stacked = _stacked(map(function, self.frames()), counts)
         places = [self.axes.index(letter) for letter in outer]
         return self.with_data(np.moveaxis(stacked, range(len(outer)), places), steps=steps)
+
+    def storable(self, dtype: DTypeLike | None = None) -> "Image":
+        """Return the image rounded and clipped to `dtype`, or else to its source file's range.
+
+        That range is narrower than the dtype's in a 24-bit WAV file or a scaled NIfTI file.
+        """
+        data = self.data
+        if dtype is None:
+            bounds = storable_range(self.metadata)
+            return Image(np.clip(data, *bounds), self.axes, self.metadata) if bounds else self
+        if data.dtype != (target := np.dtype(dtype)):
+            if data.dtype.kind == "c":
+                raise FileError("`dtype` would drop the imaginary part of the values")
+            if target.kind in "biu" and np.isnan(data).any():
+                raise FileError(f"{target} can't hold the missing values (NaN)")
+            data = cast_result(data.astype(np.float64), target)
+        storage = ("scaling", "bits", "white")
+        return Image(data, self.axes, {k: v for k, v in self.metadata.items() if k not in storage})
+
+    def pack(self) -> dict[str, Any]:
+        """Return the axes and the metadata as a dict that JSON can hold."""
+        return {"version": _VERSION, "axes": self.axes, "metadata": encoded(self.metadata)}
+
+    @staticmethod
+    def unpack(data: Array, packed: Mapping[str, Any]) -> "Image":
+        """Return `data` with the axes and the metadata that `pack` gave."""
+        if packed.get("version") != _VERSION:
+            raise FileError("its metadata was written by a newer vptoolkit: upgrade to read it")
+        return Image(data, packed["axes"], decoded(packed["metadata"]))
+
+    @staticmethod
+    def from_array(
+        data: ArrayLike, channel_axis: int | None = None, alpha: bool = False
+    ) -> "Image":
+        """Name the axes of a bare array: the last three are space, and three channels are RGB.
+
+        With `alpha`, the last of two or four channels is opacity.
+        """
+        values = as_array_or_lazy(data, "data")
+        count = values.ndim - (channel_axis is not None)
+        if not 0 < count <= 7:
+            raise ValueError(f"data must have 1 to 7 axes besides the channel axis, not {count}")
+        letters = ["N"] if count == 1 else list("WVUTZYX"[-count:])
+        if channel_axis is not None:
+            letters.insert(as_axis(channel_axis, values.ndim, "channel_axis"), "C")
+        return with_default_color(Image(values, "".join(letters)), alpha)
 
 
 def _stacked(parts: Iterator[Array], counts: tuple[int, ...]) -> Array:
@@ -142,21 +203,11 @@ def _stacked(parts: Iterator[Array], counts: tuple[int, ...]) -> Array:
     return stacked
 
 
-def length(image: Image, letter: str) -> int:
-    """Return the length of an axis, or 1 if the image lacks it."""
-    return int(image.data.shape[image.axes.index(letter)]) if letter in image.axes else 1
-
-
-def frame_letters(image: Image) -> str:
-    """Return the axes that are neither space nor channels."""
-    return "".join(letter for letter in image.axes if letter not in SPATIAL + "C")
-
-
 def arranged(image: Image, axes: str, format_name: str = "this format") -> Array:
     """Return a view with exactly these `axes`; only those of length 1 are added or removed."""
     for letter in image.axes:
-        if letter not in axes and length(image, letter) > 1:
-            what = "a signal" if letter == "N" else f"{length(image, letter)} steps along {letter}"
+        if letter not in axes and image.length(letter) > 1:
+            what = "a signal" if letter == "N" else f"{image.length(letter)} steps along {letter}"
             better = ".csv, .wav or .npy" if "N" in image.axes else ".tif, .nii or .npy"
             raise FileError(
                 f"{format_name} can't hold {what} (the axes are {image.axes}): write {better}"
@@ -167,21 +218,9 @@ def arranged(image: Image, axes: str, format_name: str = "this format") -> Array
     return image.data.transpose(order)[(*removed, *added)]
 
 
-def from_array(data: ArrayLike, channel_axis: int | None = None, alpha: bool = False) -> Image:
-    """Name the axes of a bare array: the last three are space, and three channels are RGB."""
-    values = as_array_or_lazy(data, "data")
-    count = values.ndim - (channel_axis is not None)
-    if not 0 < count <= 7:
-        raise ValueError(f"data must have 1 to 7 axes besides the channel axis, not {count}")
-    letters = ["N"] if count == 1 else list("WVUTZYX"[-count:])
-    if channel_axis is not None:
-        letters.insert(as_axis(channel_axis, values.ndim, "channel_axis"), "C")
-    return with_default_color(Image(values, "".join(letters)), alpha)
-
-
 def unnamed(data: Array, given: str | None, what: str) -> Image:
     """Name the axes of a file's bare array, with a warning where one may be colour."""
-    image = from_array(data)
+    image = Image.from_array(data)
     if given is None and (data.ndim > 3 or (data.ndim == 3 and data.shape[2] in (3, 4))):
         warn(
             f"{what} doesn't name its axes: the shape {data.shape} was taken as {image.axes}; "

@@ -6,13 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
-from ._image import Image
-from ._problems import FileError, warn
+from ._problems import warn
 
-_VERSION = 1
-
-DESCRIPTIONS = {
+METADATA_KEYS = {
     "color": "what the channels mean",
     "alpha": "which channel is alpha",
     "icc_profile": "the ICC profile",
@@ -47,7 +43,7 @@ def report_losses(metadata: Mapping[str, Any], kept: Collection[str], format_nam
     """Warn of the metadata that a writer did not keep, and of what the reader passed over."""
     lost = [key for key in metadata if key not in {*kept, *_STYLE, "unread"}]
     if lost:
-        names = ", ".join(DESCRIPTIONS.get(key, repr(key)) for key in lost)
+        names = ", ".join(METADATA_KEYS.get(key, repr(key)) for key in lost)
         warn(f"left out of the {format_name} file, which can't hold it: {names}")
     if metadata.get("unread"):
         warn(f"not carried over from the source file: {', '.join(metadata['unread'])}")
@@ -66,37 +62,26 @@ def storable_range(metadata: Mapping[str, Any]) -> tuple[float, float] | None:
     return (-(2**23), 2**23 - 1) if metadata.get("bits") == 24 else None
 
 
-def pack(image: Image) -> dict[str, Any]:
-    """Return the axes and the metadata as a dict that JSON can hold."""
-    return {"version": _VERSION, "axes": image.axes, "metadata": _encoded(image.metadata)}
-
-
-def unpack(data: Array, packed: Mapping[str, Any]) -> Image:
-    """Return `data` with the axes and the metadata that `pack` stored."""
-    if packed.get("version") != _VERSION:
-        raise FileError("its metadata was written by a newer vptoolkit: upgrade to read it")
-    return Image(data, packed["axes"], _decoded(packed["metadata"]))
-
-
-def _encoded(value: Any) -> Any:
+def encoded(value: Any) -> Any:
+    """Return metadata in the types that JSON can hold."""
     if isinstance(value, bytes):
         return {"$bytes": base64.b64encode(value).decode()}
     if isinstance(value, np.ndarray):
         return {"$array": value.tolist(), "dtype": value.dtype.name}
     if isinstance(value, Mapping):
-        return {key: _encoded(item) for key, item in value.items()}
+        return {key: encoded(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_encoded(item) for item in value]
+        return [encoded(item) for item in value]
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _decoded(value: Any) -> Any:
+def decoded(value: Any) -> Any:
     if isinstance(value, list):
-        return [_decoded(item) for item in value]
+        return [decoded(item) for item in value]
     if not isinstance(value, dict):
         return value
     if "$bytes" in value:
         return base64.b64decode(value["$bytes"])
     if "$array" in value:
         return np.array(value["$array"], value["dtype"])
-    return {key: _decoded(item) for key, item in value.items()}
+    return {key: decoded(item) for key, item in value.items()}

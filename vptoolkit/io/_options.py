@@ -7,21 +7,21 @@ from dataclasses import dataclass
 from numpy.typing import DTypeLike
 
 from .._checks import check_shape_and_dtype
+from .._shapes import check_samples
 from ._problems import FileError
-
-MAX_SAMPLES = 2**28
 
 
 @dataclass(frozen=True)
 class ReadOptions:
     """The keywords of `read`."""
 
-    max_samples: int | None = MAX_SAMPLES
-    axes: str | None = None
-    decimal: str | None = None
-    time_column: str | int | None = None
-    workers: int | None = None
-    lazy_above: int | None = None
+    max_samples: int | None
+    axes: str | None
+    decimal: str | None
+    time_column: str | int | None
+    workers: int
+    lazy_above: int | None
+    size_hint: str = ""
 
     def is_lazy(self, shape: Sequence[int]) -> bool:
         """Return whether an array of this shape is to be left in its file, as a Dask array."""
@@ -37,14 +37,7 @@ class ReadOptions:
 
     def check_size(self, shape: Sequence[int]) -> None:
         """Refuse a declared shape that is empty or over the limit, before anything is decoded."""
-        count = math.prod(int(length) for length in shape)
-        if count <= 0:
-            raise FileError(f"it holds no samples: its shape is {tuple(shape)}")
-        if self.max_samples is not None and count > self.max_samples:
-            raise FileError(
-                f"it holds {count:,} samples, over the limit of {self.max_samples:,}: "
-                "raise `max_samples` to read it"
-            )
+        check_samples(shape, self.max_samples, FileError, self.size_hint)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array, cast_result
-from ._image import Image, arranged, frame_letters, with_default_color
+from ._image import Image, arranged, with_default_color
 from ._problems import FileError, warn
 
 
@@ -44,7 +44,7 @@ def fit(
             f"{name} can't hold a volume of shape {image.data.shape}: if the last axis is colour, "
             "say so with `axes` YXC on reading, or with channel_axis in Python"
         )
-    series = (frame_letters(image)[:1] if frames else "") or "_"
+    series = (image.frame_axes[:1] if frames else "") or "_"
     data = arranged(image, series + "YXC", name)
     if max(data.shape[1:3]) > longest:
         raise FileError(f"{name} can't hold a side of over {longest} pixels: write .png or .tif")

@@ -138,7 +138,7 @@ def _nested(axes: Axes, approx: Array, levels: list[_Level]) -> None:
 
 
 def _slices(axes: Axes, approx: Array, levels: list[_Level], across: int, position: float) -> None:
-    """Give each level a row, with a block of tiles for each letter of the axis that is cut."""
+    """Give each level a row, with a group of tiles for each letter of the axis that is cut."""
     down, along = (axis for axis in range(3) if axis != across)
     sizes = np.max([band.shape for band in (levels[-1].values() if levels else [approx])], axis=0)
     height = float(np.clip(sizes[down] / sizes[along], 0.5, 2))
@@ -147,8 +147,8 @@ def _slices(axes: Axes, approx: Array, levels: list[_Level], across: int, positi
         tiles = level | ({"aaa": approx} if number == 0 else {})
         letters = [sorted({"a", *(k[axis] for k in tiles)}, key=_ORDER.index) for axis in range(3)]
         for key, band in tiles.items():
-            block, row, column = (letters[a].index(key[a]) for a in (across, down, along))
-            left = block * (len(letters[along]) + 0.2) + column
+            group, row, column = (letters[a].index(key[a]) for a in (across, down, along))
+            left = group * (len(letters[along]) + 0.2) + column
             cut = band.take(min(int(position * band.shape[across]), band.shape[across] - 1), across)
             _tile(axes, cut, (top + row * height, left, height, 1), key, signed=key != "aaa")
             right = max(right, left + 1)

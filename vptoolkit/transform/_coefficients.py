@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, as_int
 from ..chebyshev._grid import Interval
 from ..chebyshev._interpolant import Interpolant
 from . import _storage
@@ -109,9 +109,13 @@ class Coefficients(Decomposition):
         _storage.save(path, np.asarray(self._array), self._plan, extra)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read what `save` wrote. A damaged, foreign or newer file raises a ValueError."""
-        return cls(*_storage.load(path))
+    def load(cls, path: str | os.PathLike[str], *, max_samples: int | None = None) -> Self:
+        """Read what `save` wrote. A damaged, foreign or newer file raises a ValueError.
+
+        So does one that declares more than `max_samples` coefficients, before they are read.
+        """
+        limit = None if max_samples is None else as_int(max_samples, "max_samples", 1)
+        return cls(*_storage.load(path, limit))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (self._array, _storage.describe(self._plan, self.metadata))

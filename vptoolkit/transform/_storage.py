@@ -12,14 +12,15 @@ import numpy as np
 
 from .._atomic import atomic_path
 from .._checks import Array, working_dtype
+from .._shapes import check_samples
 from ._plan import TransformPlan, as_shape, make_plan
 
 FORMAT = "vptoolkit-coefficients"
 VERSION = 1
 
 
-class _NewerVersion(ValueError):
-    pass
+class _Refusal(ValueError):
+    """The file is not damaged, and yet is not to be read."""
 
 
 def describe(plan: TransformPlan, metadata: Mapping[str, Any]) -> dict[str, Any]:
@@ -39,7 +40,7 @@ def plan_from(header: Mapping[str, Any]) -> TransformPlan:
     if header["format"] != FORMAT or header["version"] < 1:
         raise ValueError("its header is of another format")
     if header["version"] > VERSION:
-        raise _NewerVersion(
+        raise _Refusal(
             f"format version {header['version']} is newer than {VERSION}: upgrade vptoolkit"
         )
     options = {name: header[name] for name in ("basis", "m", "axes", "channel_axis")}
@@ -54,12 +55,16 @@ def save(
         np.savez(file, header=np.frombuffer(header, np.uint8), array=array)
 
 
-def load(path: str | os.PathLike[str]) -> tuple[Array, TransformPlan, dict[str, Any]]:
+def load(
+    path: str | os.PathLike[str], max_samples: int | None
+) -> tuple[Array, TransformPlan, dict[str, Any]]:
     with Path(path).open("rb") as file:
         try:
             with zipfile.ZipFile(file) as archive:
                 header = json.loads(_member(archive, "header.npy").tobytes())
                 plan = plan_from(header)
+                if max_samples is not None:
+                    check_samples(_declared_shape(archive, "array.npy"), max_samples, _Refusal)
                 array = _member(archive, "array.npy")
             if array.shape != plan.array_shape or array.dtype.kind not in "fc":
                 raise ValueError(
@@ -70,7 +75,7 @@ def load(path: str | os.PathLike[str]) -> tuple[Array, TransformPlan, dict[str, 
                 plan,
                 dict(header["metadata"]),
             )
-        except _NewerVersion as error:
+        except _Refusal as error:
             raise ValueError(f"{path}: {error}") from None
         except _DAMAGE as error:
             raise ValueError(f"{path} is not a whole file of saved coefficients: {error}") from None
@@ -86,6 +91,12 @@ _DAMAGE = (
     TypeError,
     ValueError,
 )
+
+
+def _declared_shape(archive: zipfile.ZipFile, name: str) -> tuple[int, ...]:
+    with archive.open(name) as member:
+        np.lib.format.read_magic(member)
+        return np.lib.format.read_array_header_1_0(member)[0]
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> Array:

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from ... import metrics
 from ..._checks import Array
-from .. import metrics
 from .._rows import LIKE, Row
 from .._trials import Bench, Transform, Trial
 

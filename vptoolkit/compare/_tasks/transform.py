@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
+from ... import metrics
 from ..._checks import working_dtype
 from ...transform._plan import max_level
-from .. import metrics, timing
+from .. import timing
 from .._ours import VPWavelet
 from .._rows import LIKE, Row
 from .._trials import Bench, Outcome, Transform, Trial, our_bases

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Array, cast_result
-from ..metrics import peak_value, psnr
+from ...metrics import peak_value, psnr
 from ._method import Scope
 
 

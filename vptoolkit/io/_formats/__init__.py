@@ -5,8 +5,9 @@ returns the metadata keys that it stored. It is imported on first use.
 """
 
 import importlib
+import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
 
@@ -15,20 +16,23 @@ from .._problems import FileError
 
 @dataclass(frozen=True)
 class Format:
-    """A file format; `signature` is a regular expression for its first bytes.
+    """A file format, from `format_to_read` or `format_to_write`.
 
-    One that `streams` is read and written a block at a time where the data is a Dask array.
+    Attributes
+    ----------
+    name : str
+        Such as "PNG" or "NIfTI".
+    extensions : tuple of str
+        In lower case, with the usual one first.
+    streams : bool
+        Whether it is read and written a block at a time where the data is a Dask array.
     """
 
     name: str
-    module_name: str
+    _module: str = field(repr=False)
     extensions: tuple[str, ...]
-    signature: bytes | None
+    _signature: bytes | None = field(repr=False)  # a regular expression for the first bytes
     streams: bool = False
-
-    def module(self) -> ModuleType:
-        """Import the reader and writer."""
-        return importlib.import_module(f"{__name__}.{self.module_name}")
 
 
 FORMATS = (
@@ -64,9 +68,14 @@ _FOREIGN = {
 }
 
 
-def extension_of(path: Path) -> str:
+def module_of(entry: Format) -> ModuleType:
+    """Import a format's reader and writer."""
+    return importlib.import_module(f"{__name__}.{entry._module}")
+
+
+def extension_of(path: str | os.PathLike[str]) -> str:
     """Return the known extension of `path` in lower case (``.nii.gz`` is one), or ``""``."""
-    name = path.name.lower()
+    name = Path(path).name.lower()
     return max((known for known in _BY_EXTENSION if name.endswith(known)), key=len, default="")
 
 
@@ -75,20 +84,22 @@ def is_store(path: Path) -> bool:
     return any((path / name).is_file() for name in _STORE_MARKS)
 
 
-def is_folder(path: Path) -> bool:
+def is_folder(path: str | os.PathLike[str]) -> bool:
     """Return whether `path` is a folder of files, and not a Zarr store by its name or content."""
+    path = Path(path)
     return path.is_dir() and path.suffix.lower() != ".zarr" and not is_store(path)
 
 
-def format_to_write(path: Path) -> Format:
-    """Return the format that the name of `path` asks for."""
+def format_to_write(path: str | os.PathLike[str]) -> Format:
+    """Return the format that the name of `path` asks for, or raise a FileError."""
     if extension := extension_of(path):
         return _BY_EXTENSION[extension]
     raise FileError(f"its extension names no format that can be written: use one of {_KNOWN}")
 
 
-def format_to_read(path: Path) -> Format:
-    """Return the format of the file at `path`, whose name and content must not disagree."""
+def format_to_read(path: str | os.PathLike[str]) -> Format:
+    """Return the format of a file, or raise a FileError if its name and content disagree."""
+    path = Path(path)
     if path.name.startswith(".partial-"):
         raise FileError("it is what a killed run left behind, and is not complete: delete it")
     if is_store(path):
@@ -104,7 +115,7 @@ def format_to_read(path: Path) -> Format:
     if extension == ".nii.gz" and head.startswith(b"\x1f\x8b"):
         return _BY_EXTENSION[extension]
     for entry in sorted(FORMATS, key=lambda entry: entry is not named):
-        if entry.signature and re.match(entry.signature, head, re.DOTALL):
+        if entry._signature and re.match(entry._signature, head, re.DOTALL):
             if named not in (None, entry):
                 raise FileError(
                     f"it holds {entry.name} data but its name ends in {extension}: "

@@ -10,7 +10,7 @@ from numpy.lib import recfunctions
 
 from ..._checks import Array, cast_result, working_dtype
 from .._geometry import SECONDS, geometry, spacing_in
-from .._image import Image, arranged, frame_letters, length
+from .._image import Image, arranged
 from .._options import ReadOptions, WriteOptions
 from .._problems import FileError, collected_log, warn
 
@@ -73,13 +73,13 @@ def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
     kept = {"spacing", "affine", "time_step", "nifti_extensions"}
     data, axes = _in_nifti_order(image, kept)
     data, scaling = _stored_values(data, metadata.get("scaling"))
-    block = metadata.get("nifti_header", b"")
-    large = len(block) == _NIFTI2_HEADER_SIZE or max(data.shape) >= 2**15
+    stored = metadata.get("nifti_header", b"")
+    large = len(stored) == _NIFTI2_HEADER_SIZE or max(data.shape) >= 2**15
     kind: Any = nibabel.Nifti2Image if large else nibabel.Nifti1Image
     source_kind = (
-        nibabel.Nifti2Header if len(block) == _NIFTI2_HEADER_SIZE else nibabel.Nifti1Header
+        nibabel.Nifti2Header if len(stored) == _NIFTI2_HEADER_SIZE else nibabel.Nifti1Header
     )
-    old: Any = source_kind(block) if block else None
+    old: Any = source_kind(stored) if stored else None
     with collected_log("nibabel.global"):  # It remarks on the change from NIfTI-1 to NIfTI-2.
         result = kind(data, None, old, dtype=data.dtype)
     header = result.header
@@ -108,7 +108,7 @@ def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
 
 def _in_nifti_order(image: Image, kept: set[str]) -> tuple[Array, str]:
     is_rgb = image.metadata.get("color") == "rgb" and image.data.dtype == np.uint8
-    outer = frame_letters(image)
+    outer = image.frame_axes
     if "C" in image.axes and not is_rgb:  # The fourth axis is time, and the fifth components.
         outer = (outer or "T") + "C"
         warn("NIfTI has no channels but 8-bit RGB: they were stored along its fifth axis")
@@ -119,7 +119,7 @@ def _in_nifti_order(image: Image, kept: set[str]) -> tuple[Array, str]:
     if not is_rgb:
         return arranged(image, axes), axes
     kept |= {"color"} | ({"alpha"} if image.metadata.get("alpha") == "straight" else set())
-    pixel = np.dtype([(name, "u1") for name in "RGBA"[: length(image, "C")]])
+    pixel = np.dtype([(name, "u1") for name in "RGBA"[: image.length("C")]])
     return np.ascontiguousarray(arranged(image, axes + "C")).view(pixel)[..., 0], axes
 
 

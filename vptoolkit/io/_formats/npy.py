@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..._lazy import engine, is_lazy
-from .._image import Image, from_array, unnamed
+from .._image import Image, unnamed
 from .._options import ReadOptions, WriteOptions
 from .._problems import FileError, warn
 from .._streaming import RawArray
@@ -44,6 +44,6 @@ def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
     if is_lazy(data):
         target = RawArray(path.absolute(), offset, data.shape, data.dtype)
         engine().store(data, target, options.workers)
-    if image.axes != from_array(data).axes:
+    if image.axes != Image.from_array(data).axes:
         warn(f"a .npy file doesn't name its axes: read it with `axes` {image.axes}")
     return {"color"} if image.metadata.get("color") == "rgb" and not image.has_alpha else set()

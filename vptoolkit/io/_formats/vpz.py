@@ -8,8 +8,7 @@ import numpy as np
 
 from ... import codec
 from ..._checks import Array
-from .._image import Image, from_array
-from .._metadata import pack, unpack
+from .._image import Image
 from .._options import ReadOptions, WriteOptions
 from .._pictures import low_bits
 from .._problems import FileError
@@ -34,8 +33,8 @@ def read(path: Path, options: ReadOptions) -> Image:
 def _annotated(data: Array, header: codec.Header) -> Image:
     """Return `data` with the axes and the metadata that `header` holds."""
     if _KEY not in header.metadata:
-        return from_array(data, header.channel_axis, header.alpha)
-    image = unpack(data, json.loads(header.metadata[_KEY]))
+        return Image.from_array(data, header.channel_axis, header.alpha)
+    image = Image.unpack(data, json.loads(header.metadata[_KEY]))
     image.metadata.update({key: header.metadata[key] for key in _BINARY if key in header.metadata})
     for column in image.metadata.get("columns", []):
         if "progression" in column:
@@ -73,13 +72,13 @@ def _entries(image: Image) -> dict[str, bytes]:
     metadata = {key: value for key, value in image.metadata.items() if key != "unread"}
     if metadata.get("bits") in (1, 2, 4) and not low_bits(image.data, metadata):
         del metadata["bits"]
-    implied = from_array(image.data, image.channel_axis, image.has_alpha)
+    implied = Image.from_array(image.data, image.channel_axis, image.has_alpha)
     if (implied.axes, implied.metadata) == (image.axes, metadata):
         return {}
     entries = {key: metadata.pop(key) for key in _BINARY if key in metadata}
     if "columns" in metadata:
         metadata["columns"] = [_shortened(column) for column in metadata["columns"]]
-    packed = pack(Image(image.data, image.axes, metadata))
+    packed = Image(image.data, image.axes, metadata).pack()
     return {_KEY: json.dumps(packed, separators=(",", ":")).encode(), **entries}
 
 

@@ -45,10 +45,10 @@ def _survey(path: Path, options: ReadOptions) -> dict[str, Any]:
                     raise FileError(f"the WAV file is cut off: {start + size - total} bytes short")
                 break
             if name == "fmt ":
-                coding, channels, _, _, block = struct.unpack(order + "HHIIH", file.read(14))
+                coding, channels, _, _, frame = struct.unpack(order + "HHIIH", file.read(14))
                 if coding not in (1, 3, 0xFFFE):
                     raise FileError("the WAV file is compressed: only PCM and floats can be read")
-                width = block // channels
+                width = frame // channels
                 metadata |= {"bits": 24} if width == 3 else {}
             elif name == "data":
                 options.check_size([size // width])

@@ -12,7 +12,7 @@ import numpy as np
 from ...._checks import Array
 from ..._problems import FileError
 from .numbers import is_missing, is_number
-from .rows import Row
+from .rows import TextRow
 
 _TIME = re.compile(
     r"(time|timestamp|date|datetime|elapsed|zeit|datum|tijd|tiempo|tempo|temps|year)([\W_].*)?",
@@ -26,15 +26,15 @@ _GARBLED = re.compile(r"#[A-Z/0]+[!?]|-?\d*[.,]\d+\S*$")
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """The parts of a table. All data rows have one cell for each entry of `numeric`."""
 
-    header: Row | None
-    data: list[Row]
+    header: TextRow | None
+    data: list[TextRow]
     numeric: list[bool]
 
 
-def find_layout(rows: list[Row]) -> Layout:
+def find_layout(rows: list[TextRow]) -> TableLayout:
     """Find the data rows by their likeness to most rows, and the header above them."""
     sample = [row.cells for row in rows[-400:] if any(map(is_number, row.cells))]
     if not sample:
@@ -58,10 +58,10 @@ def find_layout(rows: list[Row]) -> Layout:
     while stop > start + 1 and not belongs(rows[stop - 1]) and _is_footer(rows, stop - 1, width):
         stop -= 1
     data = [_of_width(row, width) for row in rows[start:stop]]
-    return Layout(_header(rows[:start], data), data, numeric)
+    return TableLayout(_header(rows[:start], data), data, numeric)
 
 
-def _is_data(row: Row, numeric: list[bool], dated: list[bool]) -> bool:
+def _is_data(row: TextRow, numeric: list[bool], dated: list[bool]) -> bool:
     """Compare a row with the columns that are `numeric`, and the `dated` ones that have digits."""
     width, first = len(numeric), row.cells[0]
     # A row that starts as the data rows do is one of them, and its faults are to be reported.
@@ -76,7 +76,7 @@ def _is_data(row: Row, numeric: list[bool], dated: list[bool]) -> bool:
     return any(map(is_number, values)) or all(value.strip("-") for value in values)
 
 
-def _is_faulty_data(row: Row, below: Row, numeric: list[bool], has_above: bool) -> bool:
+def _is_faulty_data(row: TextRow, below: TextRow, numeric: list[bool], has_above: bool) -> bool:
     """Tell a first data row with a bad cell from a header: it must not vanish into the title."""
     if len(row.cells) != len(numeric) or len(below.cells) != len(numeric):
         return False
@@ -103,7 +103,7 @@ def _padded(cells: list[str], width: int) -> list[str]:
     return cells + [""] * (width - len(cells))
 
 
-def _is_footer(rows: list[Row], index: int, width: int) -> bool:
+def _is_footer(rows: list[TextRow], index: int, width: int) -> bool:
     """A closing remark or total: it starts with a word, and can't be a lone column's bad value."""
     cells = rows[index].cells
     set_apart = rows[index].line > rows[index - 1].line + 1
@@ -112,33 +112,33 @@ def _is_footer(rows: list[Row], index: int, width: int) -> bool:
     return is_word and bool(is_total) and (width > 1 or set_apart or " " in cells[0])
 
 
-def _of_width(row: Row, width: int) -> Row:
+def _of_width(row: TextRow, width: int) -> TextRow:
     if len(row.cells) == width:
         return row
     if len(row.cells) > width and not any(row.cells[width:]):
-        return Row(row.line, row.cells[:width])
+        return TextRow(row.line, row.cells[:width])
     raise FileError(
         f"line {row.line} has {len(row.cells)} cells where the other rows have {width}"
         + (": is the file cut off?" if len(row.cells) < width else "")
     )
 
 
-def _header(above: list[Row], data: list[Row]) -> Row | None:
+def _header(above: list[TextRow], data: list[TextRow]) -> TextRow | None:
     """Return the row of names: the last above the data, or the one above a row of units."""
     used = [index for index, cell in enumerate(data[0].cells) if cell]
     width = len(data[0].cells)
 
-    def is_full(row: Row) -> bool:
+    def is_full(row: TextRow) -> bool:
         cells = _padded(row.cells, width)
         return not any(cells[width:]) and all(cells[i] for i in used if i or len(used) == 1)
 
-    def is_units(row: Row) -> bool:
+    def is_units(row: TextRow) -> bool:
         return all(re.fullmatch(r"\(.*\)|\[.*\]|[^\d\s]{0,3}|[-=]+", cell) for cell in row.cells)
 
     if len(above) > 1 and width > 1 and is_units(above[-1]) and is_full(above[-2]):
-        return Row(above[-2].line, _padded(above[-2].cells, width)[:width])
+        return TextRow(above[-2].line, _padded(above[-2].cells, width)[:width])
     if above and is_full(above[-1]):
-        return Row(above[-1].line, _padded(above[-1].cells, width)[:width])
+        return TextRow(above[-1].line, _padded(above[-1].cells, width)[:width])
     return None
 
 

@@ -12,7 +12,7 @@ from ..._geometry import SECONDS
 from ..._image import Image
 from ..._options import ReadOptions
 from ..._problems import FileError, warn
-from .layout import Layout, find_layout, time_columns
+from .layout import TableLayout, find_layout, time_columns
 from .numbers import decimal_mark, is_missing, is_number, normalised
 from .rows import decode, find_delimiter, split
 
@@ -62,7 +62,7 @@ def read(path: Path, options: ReadOptions) -> Image:
     return Image(np.stack([values[index] for index in signals], axis=1), "NC", metadata)
 
 
-def _warn_of_gaps(layout: Layout, lines: list[str]) -> None:
+def _warn_of_gaps(layout: TableLayout, lines: list[str]) -> None:
     """In a single column, a blank row looks just like a missing value."""
     first, last = layout.data[0].line, layout.data[-1].line
     if len(layout.numeric) == 1:
@@ -72,7 +72,7 @@ def _warn_of_gaps(layout: Layout, lines: list[str]) -> None:
 
 
 def _numbers(
-    layout: Layout, names: list[str], delimiter: str, mark: str | None
+    layout: TableLayout, names: list[str], delimiter: str, mark: str | None
 ) -> tuple[dict[int, list[str]], str]:
     """Return the cells of each numeric column in Python's spelling, and the file's decimal mark."""
     chosen = [index for index, numeric in enumerate(layout.numeric) if numeric]
@@ -91,7 +91,7 @@ def _label(names: list[str], index: int) -> str:
 
 
 def _kept_columns(
-    layout: Layout, names: list[str], numbers: dict[int, list[str]], signals: list[int]
+    layout: TableLayout, names: list[str], numbers: dict[int, list[str]], signals: list[int]
 ) -> list[dict[str, Any]]:
     columns: list[dict[str, Any]] = []
     for index, name in enumerate(names):
@@ -117,7 +117,7 @@ def _warn_if_like_numbers(cells: list[str], label: str) -> None:
         warn(f"{label} is mostly not numbers ({odd!r}): it is kept as text, not filtered")
 
 
-def _notes(lines: list[str], layout: Layout, delimiter: str) -> dict[str, list[str]]:
+def _notes(lines: list[str], layout: TableLayout, delimiter: str) -> dict[str, list[str]]:
     """Return the lines above the header, under it, and among or after the data."""
     first = layout.data[0].line
     top = layout.header.line if layout.header else first

@@ -22,7 +22,7 @@ _COMMENT = re.compile(r"\s*(#(?![A-Z/0]{2,}[!?]?\s*([,;\t|]|$))|%|//|```)")
 _SAMPLE = 400
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     """The trimmed cells of a row, and the line (from 1) on which it starts."""
 
     line: int
@@ -57,7 +57,7 @@ def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line))
 
 
-def split(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
+def split(lines: Sequence[str], delimiter: str) -> Iterator[TextRow]:
     """Yield the rows that are neither blank nor comments; a space stands for any white space."""
     if delimiter == " ":
         lines = [line.replace("\t", " ").strip() + "\n" for line in lines]
@@ -69,7 +69,7 @@ def split(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
         trimmed = [cell.strip() for cell in cells]
         # A lone pair of quotes is how a single column spells a missing value.
         if any(trimmed) or lines[start - 1].strip() == '""':
-            yield Row(start, trimmed)
+            yield TextRow(start, trimmed)
         start = reader.line_num + 1
 
 
@@ -111,7 +111,7 @@ def _share_of_numbers(lines: Sequence[str], delimiter: str) -> float:
     return sum(map(is_number, cells)) / len(cells)
 
 
-def _is_one_column(rows: list[Row], numbers: list[Row], decimal: str | None) -> bool:
+def _is_one_column(rows: list[TextRow], numbers: list[TextRow], decimal: str | None) -> bool:
     """Tell whether lines such as ``3,25`` are one number each, or two."""
     cells = [row.cells[0] for row in numbers]
     two_parts = re.compile(r"[-+]?\d+,-|[-+]?\d+\.\d{1,2},|[-+]?\d+,\d{1,2}\.|.*,\s")

@@ -7,7 +7,7 @@ import tifffile
 
 from ...._lazy import engine, is_lazy
 from ..._geometry import density, spacing_in
-from ..._image import Image, arranged, frame_letters, length
+from ..._image import Image, arranged
 from ..._options import WriteOptions
 from ..._pictures import low_bits
 from ..._problems import FileError
@@ -27,7 +27,7 @@ def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
     )
     has_samples = "color" in metadata or image.has_alpha or interleaved
     # tifffile's S is the samples of a pixel, and its C separate planes.
-    order = frame_letters(image).replace("E", "") + ("ZEYXC" if has_samples else "ZCYX")
+    order = image.frame_axes.replace("E", "") + ("ZEYXC" if has_samples else "ZCYX")
     ours = "".join(letter for letter in order if letter in image.axes)
     axes = ours.replace("C", "S").replace("E", "C") if has_samples else ours
     data = arranged(image, ours)
@@ -150,7 +150,7 @@ def _ome_keywords(image: Image, axes: str, kept: set[str]) -> dict[str, Any]:
     if "time_step" in metadata:
         fields |= {"TimeIncrement": metadata["time_step"], "TimeIncrementUnit": "s"}
     names = metadata.get("channel_names", [])
-    if len(names) == length(image, "E" if "S" in axes else "C"):
+    if len(names) == image.length("E" if "S" in axes else "C"):
         fields["Channel"] = {"Name": list(names)}
         kept.add("channel_names")
     kept.add("time_step")

@@ -11,7 +11,6 @@ import numpy as np
 from ...._checks import Array
 from ...._lazy import engine, is_lazy, needed
 from ..._image import Image, arranged, unnamed
-from ..._metadata import pack, unpack
 from ..._options import ReadOptions, WriteOptions
 from ..._problems import FileError
 from . import ome
@@ -64,7 +63,7 @@ def read(path: Path, options: ReadOptions) -> Image:
     names = attributes.pop(_XARRAY_KEY, None) or getattr(array.metadata, "dimension_names", None)
     attributes.pop(_KEY, None)
     if _KEY in array.attrs:
-        image = unpack(data, array.attrs[_KEY])
+        image = Image.unpack(data, array.attrs[_KEY])
     else:
         image = _named(data, ome.axis_names(multiscale) if multiscale else names, options)
     style = {
@@ -111,7 +110,7 @@ def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
     axes = ome_axes or image.axes
     data = arranged(image, axes)
     own = {k: v for k, v in metadata.items() if k not in ("zarr", "zarr_attributes", "unread")}
-    attributes = {_KEY: pack(Image(data, axes, own))}
+    attributes = {_KEY: Image(data, axes, own).pack()}
     if ome_axes:
         about = ome.attributes(image, axes, version)
         _zarr().create_group(path, zarr_format=version, attributes=about)

@@ -8,17 +8,16 @@ import numpy as np
 from ..._checks import Array
 from ...denoising.pipeline import make_plan
 from ...io import Image
-from ...io._image import SPATIAL, frame_letters, length
-from .._report import Report
-from .._task import Task, fields_of, frame_count, nan_policy, size_of
+from .._console import FileResult
+from .._job import Job, fields_of, frame_count, nan_policy, size_of
 from .describe import kept_columns
 
 
-def denoise_file(task: Task, **choices: Any) -> Report:
+def denoise_file(job: Job, **choices: Any) -> FileResult:
     """Denoise, lazily if the input is large; `choices` are keywords of `vptoolkit.denoise`."""
-    image = task.open()
-    target = task.claim_for(image)
-    task.check_result(image.data.size, image, target)
+    image = job.open()
+    target = job.claim_for(image)
+    job.check_result(image.data.size, image, target)
     choices["nan_policy"] = nan_policy(image)
     parts = _with_channels_apart(image)
     count = frame_count(parts)
@@ -32,18 +31,18 @@ def denoise_file(task: Task, **choices: Any) -> Report:
         methods.append(plan.method)
         return plan.apply(
             part.data,
-            dtype=task.settings.dtype,
-            progress=lambda share: task.progress((done + share) / count),
-            workers=task.settings.workers,
+            dtype=job.settings.dtype,
+            progress=lambda share: job.progress((done + share) / count),
+            workers=job.settings.workers,
         )
 
-    result = task.write(target, image.with_data(parts.map_frames(denoised).data))
-    letters = frame_letters(parts)
-    by_frame = np.reshape(sigmas, [*(length(parts, letter) for letter in letters), -1])
+    result = job.write(target, image.with_data(parts.map_frames(denoised).data))
+    letters = parts.frame_axes
+    by_frame = np.reshape(sigmas, [*(parts.length(letter) for letter in letters), -1])
     over = tuple(index for index, letter in enumerate(letters) if letter in image.axes)
     sigma = by_frame.mean(axis=over).ravel().tolist()
     fields = {"sigma": sigma, "sigma_estimated": choices["sigma"] is None, "method": methods[0]}
-    return Report(
+    return FileResult(
         target,
         _summary(result, sigma, choices["sigma"] is None, methods[0]),
         fields_of(result) | fields,
@@ -54,7 +53,7 @@ def _with_channels_apart(image: Image) -> Image:
     """Make frames of channels that aren't colours, so that three stains aren't mixed as RGB."""
     if "color" in image.metadata or image.has_alpha:
         return image
-    spare = min(set(string.ascii_uppercase) - set(image.axes + SPATIAL + "C"))
+    spare = min(set(string.ascii_uppercase) - set(image.axes + "XYZNC"))
     return Image(image.data, image.axes.replace("C", spare))
 
 

@@ -7,32 +7,32 @@ from typing import Any
 from ..._checks import Array
 from ...io import Image
 from ...resizing import rescale, resize
-from .._report import Report
-from .._task import Task, fields_of, frame_count, nan_policy, size_of
+from .._console import FileResult
+from .._job import Job, fields_of, frame_count, nan_policy, size_of
 from .describe import geometry_of
 from .sizes import NewGrid, Request
 
 
-def resize_file(task: Task, request: Request, **choices: Any) -> Report:
+def resize_file(job: Job, request: Request, **choices: Any) -> FileResult:
     """Resize, lazily if the input is large; `choices` are keywords of `vptoolkit.resize`."""
-    image = task.open()
-    target = task.claim_for(image)
+    image = job.open()
+    target = job.claim_for(image)
     grid, frames = request.grid(image), frame_count(image)
-    task.check_result(math.prod(grid.shape) * image.channels * frames, image, target)
-    choices |= {"dtype": task.settings.dtype, "workers": task.settings.workers, "max_bytes": None}
+    job.check_result(math.prod(grid.shape) * image.channels * frames, image, target)
+    choices |= {"dtype": job.settings.dtype, "workers": job.settings.workers, "max_bytes": None}
     choices["nan_policy"] = nan_policy(image)
     done = itertools.count()
 
     def next_frame(frame: Image) -> Array:
-        task.progress(next(done) / frames)
+        job.progress(next(done) / frames)
         return resized(frame, grid, **choices)
 
-    result = task.write(target, image.map_frames(next_frame, steps=grid.steps))
+    result = job.write(target, image.map_frames(next_frame, steps=grid.steps))
     summary = ", ".join(
         filter(None, [f"{size_of(image)} -> {size_of(result)}", geometry_of(result)])
     )
     fields = {"input_shape": image.data.shape, "method": choices["method"]}
-    return Report(target, summary, fields_of(result) | fields)
+    return FileResult(target, summary, fields_of(result) | fields)
 
 
 def resized(frame: Image, grid: NewGrid, **choices: Any) -> Array:

@@ -5,11 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..._lazy import is_lazy
-from ...io import Image
-from ...io._formats import format_to_read
-from ...io._metadata import DESCRIPTIONS
-from .._report import Report, bytes_in, in_bytes
-from .._task import Task, fields_of, size_of
+from ...io import METADATA_KEYS, Image, format_to_read
+from .._console import FileResult, bytes_in, in_bytes
+from .._job import Job, fields_of, size_of
 from .coefficients import holds_coefficients, layout_of, load, summary_of
 from .describe import channels_of, geometry_of, kept_columns
 
@@ -29,19 +27,19 @@ _ONLY_NAMED = (
 )
 
 
-def describe_file(task: Task) -> Report:
+def describe_file(job: Job) -> FileResult:
     """Read the whole file, and report what it holds."""
-    size = bytes_in(task.source)
+    size = bytes_in(job.source)
     fields: dict[str, Any]
-    if holds_coefficients(task.source):
-        coefficients = load(task)
+    if holds_coefficients(job.source):
+        coefficients = load(job)
         name = "coefficients"
         rows = {"shape": str(coefficients.shape), "holds": summary_of(coefficients)}
         fields = {"shape": coefficients.shape, "dtype": coefficients.array.dtype.name}
         fields |= layout_of(coefficients)
     else:
-        image = task.open()
-        name = format_to_read(task.source).name
+        image = job.open()
+        name = format_to_read(job.source).name
         fields = _fields(image)
         rows = _rows(image, fields)
         if name == "VPZ":
@@ -49,7 +47,7 @@ def describe_file(task: Task) -> Report:
             rows["rate"] = f"{fields['bpp']:.3f} bpp"
     rows = {"format": f"{name}, {in_bytes(size)}"} | rows
     summary = "\n".join(f"  {label:<11}{text}" for label, text in rows.items() if text)
-    return Report(None, summary, {"format": name, "bytes": size} | fields)
+    return FileResult(None, summary, {"format": name, "bytes": size} | fields)
 
 
 def _fields(image: Image) -> dict[str, Any]:
@@ -88,7 +86,7 @@ def _rows(image: Image, fields: dict[str, Any]) -> dict[str, str]:
         kind += f", stored as {scaling['dtype']} * {scaling['slope']:.6g} {scaling['inter']:+.6g}"
     missing = f", {fields['missing']:,} missing" if fields["missing"] else ""
     affine = [" ".join(f"{value + 0:10.4f}" for value in row) for row in metadata.get("affine", [])]
-    also = [DESCRIPTIONS[key].removeprefix("the ") for key in _ONLY_NAMED if key in metadata]
+    also = [METADATA_KEYS[key].removeprefix("the ") for key in _ONLY_NAMED if key in metadata]
     return {
         "size": size_of(image),
         "axes": f"{image.axes} {image.data.shape}",

@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 from typing import TypeVar
 
+from ..._input import warn_caller
 from ...io import FileError, Image
-from ...io._geometry import spacing_in
-from ...io._image import length
-from ...io._problems import warn
 
 _Value = TypeVar("_Value", int, float)
 
@@ -76,12 +74,12 @@ def _for_all(values: tuple[float, ...], image: Image, flag: str) -> dict[str, fl
     if len(values) > 1:
         return _by_axis(values, image, flag)
     letters = [letter for letter in "NXY" if letter in image.axes]
-    return dict.fromkeys(letters + ["Z"] * (length(image, "Z") > 1), values[0])
+    return dict.fromkeys(letters + ["Z"] * (image.length("Z") > 1), values[0])
 
 
 def _millimetres(image: Image) -> dict[str, float]:
     metadata = image.metadata
     if "unit" not in metadata and "nifti_header" in metadata:
-        warn("the file doesn't name the unit of its spacing: millimetres were assumed")
+        warn_caller("the file doesn't name the unit of its spacing: millimetres were assumed")
         return dict(metadata.get("spacing", {}))
-    return spacing_in(metadata, "mm")
+    return image.spacing_in("mm")

@@ -3,9 +3,9 @@
 import pytest
 
 import vptoolkit as vp
-from vptoolkit.compare.metrics import psnr
 from vptoolkit.compare.peers._same_coder import through_vpz_coder
 from vptoolkit.compare.peers._wavelets import PyWavelet
+from vptoolkit.metrics import psnr
 
 
 @pytest.mark.parametrize("wavelet", [PyWavelet("bior4.4"), PyWavelet("db2", "symmetric", 3)])

@@ -14,8 +14,8 @@ import click
 
 
 @dataclass(frozen=True)
-class Report:
-    """What a step did: the file it wrote, a line for people, and fields for ``--json``."""
+class FileResult:
+    """What an action did: the file it wrote, a line for people, and fields for ``--json``."""
 
     target: Path | None
     summary: str

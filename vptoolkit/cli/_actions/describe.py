@@ -1,7 +1,6 @@
 """An image's metadata in words."""
 
 from ...io import Image
-from ...io._geometry import density
 
 
 def geometry_of(image: Image) -> str:
@@ -9,9 +8,10 @@ def geometry_of(image: Image) -> str:
     metadata = image.metadata
     if "sample_rate" in metadata:
         return f"{metadata['sample_rate']:.8g} Hz"
-    if metadata.get("unit") == "inch" and (dpi := density(metadata, "inch", 2**32)):
-        return " x ".join(dict.fromkeys(f"{value:.5g}" for value in dpi)) + " dpi"
-    if steps := metadata.get("spacing"):
+    steps = metadata.get("spacing", {})
+    if metadata.get("unit") == "inch" and all(0 < steps.get(axis, 0) <= 1 for axis in "XY"):
+        return " x ".join(dict.fromkeys(f"{1 / steps[axis]:.5g}" for axis in "XY")) + " dpi"
+    if steps:
         sizes = " x ".join(f"{steps[axis]:.5g}" for axis in "XYZ" if axis in steps)
         return f"spacing {sizes} {metadata.get('unit', '')}".rstrip()
     return ""

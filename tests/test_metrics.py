@@ -1,0 +1,37 @@
+import math
+
+import numpy as np
+import pytest
+from skimage.metrics import peak_signal_noise_ratio
+
+from vptoolkit import metrics
+
+
+def test_psnr_agrees_with_scikit_image_and_does_not_wrap_round(rng):
+    a, b = rng.integers(0, 256, (2, 20, 30, 3), np.uint8)
+    assert metrics.psnr(a, b) == pytest.approx(peak_signal_noise_ratio(a, b))
+    assert metrics.max_error(np.uint8([0]), np.uint8([255])) == 255
+
+
+def test_the_peak_of_other_types_is_the_range_of_the_reference():
+    x = np.int16([-30000, 30000])
+    assert metrics.psnr(x, x + 60.0) == pytest.approx(60)
+    assert metrics.psnr(x, x + 60.0, peak=600) == pytest.approx(20)
+    assert metrics.psnr(x, x) == math.inf
+
+
+def test_snr_ignores_the_mean():
+    x = 1000 + np.array([1.0, -1.0] * 5)
+    assert metrics.snr(x, x + 0.1) == pytest.approx(20)
+
+
+def test_shapes_that_would_broadcast_are_refused():
+    with pytest.raises(ValueError, match="shapes differ"):
+        metrics.psnr(np.ones((4, 4)), np.ones((4, 1)))
+
+
+def test_ssim_of_flat_images_is_the_luminance_term():
+    a, b = np.full((12, 12, 3), 100, np.uint8), np.full((12, 12, 3), 50, np.uint8)
+    expected = (2 * 100 * 50 + 2.55**2) / (100**2 + 50**2 + 2.55**2)
+    assert metrics.ssim(a, b, channel_axis=-1) == pytest.approx(expected)
+    assert math.isnan(metrics.ssim(a, b))
