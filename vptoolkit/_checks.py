@@ -1,6 +1,7 @@
 """The rules that every public function applies to its arguments."""
 
 import functools
+import numbers
 import operator
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
@@ -89,6 +90,13 @@ def as_int(value: Any, name: str, minimum: int | None = None) -> int:
     if minimum is not None and number < minimum:
         raise ValueError(f"{name} must be at least {minimum}, not {number}")
     return number
+
+
+def as_float(value: Any, name: str, wanted: str = "a number") -> float:
+    """Return a real `value` as a float; booleans are refused."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be {wanted}, not {value!r}")
+    return float(value)
 
 
 def one_of(value: Any, name: str, allowed: Iterable[str]) -> str:

@@ -24,7 +24,7 @@ from ._checks import (
     working_dtype,
 )
 from ._lazy import is_lazy
-from ._workers import block_workers, resolve_workers
+from ._workers import resolve_workers
 
 _NOT_OFFERED: Any = object()
 
@@ -64,8 +64,8 @@ class Input:
         return require_finite(self.values, self.name, self.advice)
 
     def threads(self, workers: int | None) -> int:
-        """Return the number of threads for the array, or for each block of a lazy one."""
-        return block_workers(workers) if self.lazy else resolve_workers(workers)
+        """Return the number of threads. A lazy array's blocks get 1 each, as Dask has the rest."""
+        return 1 if self.lazy and workers is None else resolve_workers(workers)
 
     def planar(self, array: Array) -> Array:
         """View an array that has these axes as (*the other axes, channels, *`axes`)."""

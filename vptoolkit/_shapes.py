@@ -1,8 +1,8 @@
-"""Checks of shapes that a caller chooses or a file declares."""
+"""Shapes: checking those that a caller chooses or a file declares, and cutting them to size."""
 
 import math
 import numbers
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -63,3 +63,15 @@ def check_samples(
             f"it holds {count:,} samples, over the limit of {limit:,}: "
             f"raise `max_samples` to read it{hint}"
         )
+
+
+def fitted(sizes: Sequence[int], whole: Collection[int], limit: float) -> list[int]:
+    """Halve the longest sides, but not the `whole` ones, until a block has `limit` samples."""
+    sides = list(sizes)
+    while math.prod(sides) > limit:
+        free = [axis for axis, side in enumerate(sides) if axis not in whole and side > 1]
+        if not free:
+            break
+        longest = max(free, key=sides.__getitem__)
+        sides[longest] = (sides[longest] + 1) // 2
+    return sides

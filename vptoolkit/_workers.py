@@ -23,11 +23,6 @@ def resolve_workers(workers: int | None) -> int:
     return min(cores, _container_quota() or cores)
 
 
-def block_workers(workers: int | None) -> int:
-    """Return the thread count for one block of a lazy array: by default 1, as Dask has the rest."""
-    return 1 if workers is None else resolve_workers(workers)
-
-
 @functools.cache
 def _container_quota() -> int | None:
     try:

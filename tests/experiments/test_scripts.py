@@ -4,8 +4,7 @@ import sys
 import numpy as np
 from PIL import Image
 
-from experiments import __main__ as runner
-from experiments import approximation, common, paper
+from experiments import __main__ as runner, approximation, common, paper
 
 
 def test_the_runner_finds_the_scripts_and_leaves_training_out():

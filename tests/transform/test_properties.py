@@ -1,8 +1,7 @@
 """What holds for every shape, dtype, memory layout, choice of axes and theta."""
 
 import numpy as np
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import vptoolkit as vp
 

@@ -1,8 +1,8 @@
 """Cutting a Dask array into the blocks that a kernel needs, and mapping over them."""
 
+import functools
 import itertools
-import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from typing import Any
 
 import dask
@@ -11,6 +11,7 @@ from dask.utils import parse_bytes
 from numpy.typing import DTypeLike
 
 from .._checks import Array
+from .._shapes import fitted
 
 Lazy = Any  # dask.array.Array
 
@@ -18,18 +19,6 @@ Lazy = Any  # dask.array.Array
 def block_bytes() -> int:
     """Return the most that a block should hold. A task keeps about four at a time."""
     return parse_bytes(dask.config.get("array.chunk-size", "128MiB")) // 4
-
-
-def fitted(sizes: Sequence[int], whole: Collection[int], limit: float) -> list[int]:
-    """Halve the longest sides, but not the `whole` ones, until a block has `limit` samples."""
-    sides = list(sizes)
-    while math.prod(sides) > limit:
-        free = [axis for axis, side in enumerate(sides) if axis not in whole and side > 1]
-        if not free:
-            break
-        longest = max(free, key=sides.__getitem__)
-        sides[longest] = (sides[longest] + 1) // 2
-    return sides
 
 
 def with_whole(
@@ -73,13 +62,10 @@ def map_placed(function: Callable[..., Array], x: Lazy, dtype: DTypeLike, **keyw
 
     Keywords that are delayed values are computed first.
     """
-    return map_blocks(_Placed(function, chunk_starts(x)), x, dtype, "vp-pointwise", **keywords)
+    placed = functools.partial(_placed, function, chunk_starts(x))
+    return map_blocks(placed, x, dtype, "vp-pointwise", **keywords)
 
 
-class _Placed:
-    def __init__(self, function: Callable[..., Array], starts: Sequence[Sequence[int]]) -> None:
-        self.function, self.starts = function, starts
-
-    def __call__(self, block: Array, block_id: Sequence[int] = (), **keywords: Any) -> Array:
-        origin = [starts[index] for starts, index in zip(self.starts, block_id, strict=True)]
-        return self.function(block, origin, **keywords)
+def _placed(function: Any, starts: Any, block: Array, block_id: Any = (), **keywords: Any) -> Array:
+    origin = [along[index] for along, index in zip(starts, block_id, strict=True)]
+    return function(block, origin, **keywords)

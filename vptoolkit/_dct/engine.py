@@ -1,5 +1,6 @@
 """Running line programs along the axes of an array."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -50,25 +51,9 @@ def dctn(
     *,
     out: Array | None = None,
     workers: int | None = None,
+    inverse: bool = False,
 ) -> Array:
-    """Return the orthonormal DCT-II of `x` along `axes`. `out` may be `x` itself."""
-    return _along_axes(x, axes, out, workers, inverse=False)
-
-
-def idctn(
-    x: Array,
-    axes: Sequence[int] | None = None,
-    *,
-    out: Array | None = None,
-    workers: int | None = None,
-) -> Array:
-    """Return the inverse of `dctn`."""
-    return _along_axes(x, axes, out, workers, inverse=True)
-
-
-def _along_axes(
-    x: Array, axes: Sequence[int] | None, out: Array | None, workers: int | None, inverse: bool
-) -> Array:
+    """Return the orthonormal DCT-II of `x` along `axes`, or its inverse. `out` may be `x`."""
     threads = resolve_workers(workers)
     if out is None:
         out = np.empty(x.shape, working_dtype(x.dtype))
@@ -80,3 +65,6 @@ def _along_axes(
     if x is not out:
         out[...] = x
     return out
+
+
+idctn = functools.partial(dctn, inverse=True)

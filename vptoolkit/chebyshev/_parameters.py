@@ -1,16 +1,13 @@
 """The parameters that name a space V_n^m."""
 
 import math
-import numbers
 from typing import Any
 
-from .._checks import as_int
+from .._checks import as_float, as_int
 
 
 def check_theta(theta: Any) -> float:
-    if isinstance(theta, bool) or not isinstance(theta, numbers.Real):
-        raise TypeError(f"theta must be a number with 0 < theta < 1, not {theta!r}")
-    if not 0 < float(theta) < 1:
+    if not 0 < as_float(theta, "theta", "a number with 0 < theta < 1") < 1:
         raise ValueError(f"theta must satisfy 0 < theta < 1, not {theta}")
     return float(theta)
 

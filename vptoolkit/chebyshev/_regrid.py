@@ -88,14 +88,13 @@ def to_chebyshev(
         raise ValueError(f"order must be from 1 to {_MAX_ORDER}, not {degree}")
     if shape is None:
         shape = [2 * data.shape[axis] for axis in data.axes]
-    lengths = _checked_lengths(data, shape, max_bytes)
 
     def along(n: int, size: int) -> LineMap:
         points = nodes(size) * ((n - 1 if endpoints else n) / 2) + (n - 1) / 2
         spline = Spline(n, degree, points[::-1], _precision(data))
         return lambda lines: spline(lines)[:, ::-1]
 
-    return _along_each(data.checked(), lengths, along, data.threads(workers))
+    return _along_each(data, shape, along, max_bytes, workers)
 
 
 def from_chebyshev(
@@ -138,31 +137,27 @@ def from_chebyshev(
     data = accept(
         values, channel_axis, axes, name="values", check_finite=check_finite, allow_lazy=False
     )
-    lengths = _checked_lengths(data, shape, max_bytes)
 
     def along(n: int, size: int) -> LineMap:
         falling = np.arange(size - 1, -size, -2) / max(size - 1 if endpoints else size, 1)
         gridding = Gridding(n, m_from_theta(n, theta), np.arccos(falling), _precision(data))
         return lambda lines: gridding(lines)[:, ::-1]
 
-    return _along_each(data.checked(), lengths, along, data.threads(workers))
+    return _along_each(data, shape, along, max_bytes, workers)
 
 
 def _precision(data: Input) -> np.dtype[Any]:
     return np.finfo(working_dtype(data.values.dtype)).dtype
 
 
-def _checked_lengths(data: Input, shape: Any, max_bytes: Any) -> dict[int, int]:
+def _along_each(
+    data: Input, shape: Any, along: Callable[..., LineMap], max_bytes: Any, workers: int | None
+) -> Array:
+    """Apply ``along(n, size)`` to each axis, in the order that keeps the array smallest."""
     lengths = new_lengths(data.shape, data.axes, shape)
     result = tuple(lengths.get(axis, n) for axis, n in enumerate(data.shape))
     check_size(result, working_dtype(data.values.dtype), max_bytes)
-    return lengths
-
-
-def _along_each(
-    x: Array, lengths: dict[int, int], along: Callable[[int, int], LineMap], workers: int
-) -> Array:
-    """Apply ``along(n, size)`` to each axis, in the order that keeps the array smallest."""
+    x, workers = data.checked(), data.threads(workers)
     for axis in sorted(lengths, key=lambda axis: (lengths[axis] / x.shape[axis], axis)):
         x = _in_batches(along(x.shape[axis], lengths[axis]), x, axis, lengths[axis], workers)
     return x

@@ -15,7 +15,7 @@ import click
 
 from .. import io
 from .._lazy import engine
-from ._console import FileResult, one_line, progress_bar, say, say_json
+from ._console import FileResult, one_line, progress_bar, say, say_error, say_json, say_warning
 from ._job import Job
 from ._options import Settings
 from ._outputs import Outputs, names_folder
@@ -57,7 +57,7 @@ def _cluster(address: str | None) -> contextlib.AbstractContextManager[Any]:
     try:
         return engine().connect(address)
     except (OSError, ValueError) as error:
-        say(f"error: --scheduler {address}: {one_line(str(error), Path())}", err=True, color="red")
+        say_error(f"--scheduler {address}", one_line(str(error), Path()))
         raise SystemExit(1) from None
 
 
@@ -111,7 +111,7 @@ def _expanded(settings: Settings, find: Callable[[Path], list[Path]]) -> tuple[l
                 raise io.FileError("the folder holds no file that this command reads")
             if io.is_folder(source) and (others := sorted(set(_visible(source)) - set(found))):
                 names = ", ".join(path.name for path in others[:3]) + ", ..." * (len(others) > 3)
-                _warn(source, f"passed over {len(others)} other files or folders: {names}")
+                say_warning(f"{source}: passed over {len(others)} other files or folders: {names}")
             files += found
         except (OSError, io.FileError) as error:
             _fail(source, error, settings)
@@ -130,7 +130,7 @@ def _attempt(action: Action, job: Job) -> bool:
             return False
     remarks = list(dict.fromkeys(one_line(str(one.message), job.source) for one in caught))
     for remark in remarks:
-        _warn(job.source, remark)
+        say_warning(f"{job.source}: {remark}")
     if job.settings.as_json:
         names = {"input": str(job.source)} | (
             {"output": str(result.target)} if result.target else {}
@@ -143,13 +143,9 @@ def _attempt(action: Action, job: Job) -> bool:
     return True
 
 
-def _warn(source: Path, message: str) -> None:
-    say(f"warning: {source}: {message}", err=True, color="yellow")
-
-
 def _fail(source: Path, error: Exception, settings: Settings) -> None:
     cause = one_line(error, source)
-    say(f"error: {source}: {cause}", err=True, color="red")
+    say_error(source, cause)
     if settings.as_json:
         say_json({"input": str(source), "error": cause})
 

@@ -30,6 +30,14 @@ def say(message: str, *, err: bool = False, color: str | None = None) -> None:
     click.secho(printable, file=stream, fg=color)
 
 
+def say_warning(message: str) -> None:
+    say(f"warning: {message}", err=True, color="yellow")
+
+
+def say_error(subject: object, cause: str) -> None:
+    say(f"error: {subject}: {cause}", err=True, color="red")
+
+
 def say_json(fields: dict[str, Any]) -> None:
     """Print one line of strict JSON, in which a number that isn't finite is null."""
     say(json.dumps(_plain(fields), allow_nan=False))

@@ -142,6 +142,9 @@ reporting = _together(
 )
 
 
+running = _together(limit, workers, reporting)
+
+
 def at_most_one(**given: Any) -> list[str]:
     """Return the flags among `given` that were used, which must not be two."""
     used = [f"--{name}" for name, value in given.items() if value is not None]

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from . import _console
+from ._console import one_line, progress_bar, say, say_error, say_warning
 
 TASKS = ("transform", "approximation", "borders", "denoising", "resizing", "compression")
 
@@ -49,18 +49,7 @@ TASKS = ("transform", "approximation", "borders", "denoising", "resizing", "comp
 )
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="For the noise.")
 @click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
-def command(
-    inputs: tuple[str, ...],
-    output: Path,
-    force: bool,
-    tasks: tuple[str, ...],
-    quick: bool,
-    wavelets: tuple[str, ...],
-    max_pixels: int | None,
-    axes: str | None,
-    seed: int,
-    quiet: bool,
-) -> None:
+def command(inputs: tuple[str, ...], output: Path, force: bool, quiet: bool, **given: Any) -> None:
     """Compare with PyWavelets, scikit-image, Pillow and others on your own files.
 
     IN are signals, images and volumes, or folders of them, taken as clean originals. Without any,
@@ -74,49 +63,33 @@ def command(
     """
     from .. import compare
 
-    named: dict[str, Any] = {"wavelets": wavelets} if wavelets else {}
+    options = {name: value for name, value in given.items() if value not in (None, ())}
+    options["axes"] = given["axes"] and given["axes"].upper()
     try:
         _check_output(output, inputs, force)
-        with _console.progress_bar(1, not quiet) as show, warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _warn(
-                _console.one_line(str(message), Path())
-            )
+        with progress_bar(1, not quiet) as show, warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_, **__: say_warning(one_line(str(text), Path()))
             results = compare.run(
-                inputs or None,
-                tasks=tasks or None,
-                quick=quick,
-                axes=axes and axes.upper(),
-                max_pixels=max_pixels,
-                seed=seed,
-                progress=lambda done, text: show(text, done),
-                **named,
+                inputs or None, progress=lambda done, text: show(text, done), **options
             )
             show("writing the report", 1)
             page = results.save(output, overwrite=force)
     except (OSError, ValueError) as error:
-        raise click.ClickException(_console.one_line(error, Path())) from None
+        raise click.ClickException(one_line(error, Path())) from None
 
     for name, reason in results.skipped.items():
-        _console.say(
-            f"error: {name}: {_console.one_line(reason, Path(name))}", err=True, color="red"
-        )
+        say_error(name, one_line(reason, Path(name)))
     if failed := sum(bool(row.error) for row in results.rows):
-        _warn(f"{failed} of {len(results.rows)} rows have no result; the report says why")
+        say_warning(f"{failed} of {len(results.rows)} rows have no result; the report says why")
     if not quiet:
         kind = ""
         for verdict in results.summary():
             if verdict.kind != kind:
-                _console.say((kind := verdict.kind).capitalize())
-            _console.say(
-                f"  {verdict}", color={"ahead": "green", "behind": "red"}.get(verdict.outcome)
-            )
-        _console.say(f"Report: {page}")
+                say((kind := verdict.kind).capitalize())
+            say(f"  {verdict}", color={"ahead": "green", "behind": "red"}.get(verdict.outcome))
+        say(f"Report: {page}")
     if results.skipped:
         raise SystemExit(1)
-
-
-def _warn(message: str) -> None:
-    _console.say(f"warning: {message}", err=True, color="yellow")
 
 
 def _check_output(output: Path, inputs: tuple[str, ...], force: bool) -> None:

@@ -18,9 +18,7 @@ from . import _options
 )
 @click.option("--psnr", type=_options.POSITIVE, metavar="P", help="At least this PSNR, in dB.")
 @_options.reading
-@_options.limit
-@_options.workers
-@_options.reporting
+@_options.running
 def command(bpp: float | None, psnr: float | None, **shared: Any) -> None:
     """Compress to a .vpz file, which is lossy and keeps the metadata.
 

@@ -28,9 +28,7 @@ from . import _options
     help="Larger is more local in space, smaller in frequency.",
 )
 @_options.reading
-@_options.limit
-@_options.workers
-@_options.reporting
+@_options.running
 def command(plot: str | None, level: int | None, basis: str, theta: float, **shared: Any) -> None:
     """Save the wavelet coefficients, and draw the bands.
 

@@ -10,9 +10,7 @@ from . import _options
 @click.command("decompress")
 @_options.files
 @_options.writing
-@_options.limit
-@_options.workers
-@_options.reporting
+@_options.running
 def command(**shared: Any) -> None:
     """Turn a .vpz file back into an ordinary one, with its metadata.
 

@@ -10,9 +10,7 @@ from . import _options
 @click.command("reconstruct")
 @_options.files
 @_options.writing
-@_options.limit
-@_options.workers
-@_options.reporting
+@_options.running
 def command(**shared: Any) -> None:
     """Rebuild a file, with its type and metadata, from its wavelet coefficients.
 

@@ -1,7 +1,6 @@
 """`compress`: its arguments, and what they ask of the encoder."""
 
 import math
-import numbers
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array
+from .._checks import Array, as_float
 from .._choices import Basis
 from .._input import accept
 from .._workers import resolve_workers
@@ -165,9 +164,7 @@ def _mask(samples: Array, channel_axis: int | None, alpha: Any, size: int | None
 def _positive(value: Any, name: str, *, allow_infinity: bool = False) -> float | None:
     if value is None:
         return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
-    number = float(value)
+    number = as_float(value, name)
     if not number > 0 or (math.isinf(number) and not allow_infinity):
         kind = "positive" if allow_infinity else "positive and finite"
         raise ValueError(f"{name} must be {kind}, not {value}")

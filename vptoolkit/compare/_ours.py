@@ -1,19 +1,20 @@
 """The VP transform behind the methods that `PyWavelet` has, for like-for-like comparisons."""
 
+import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from .. import Coefficients, keep_largest, wavedecn, waverec
 from .._checks import Array
 from .._choices import Basis
-from ..transform._coefficients import Coefficients
-from ..transform._gains import band_gain
-from ..transform._multilevel import wavedecn, waverec
+from ..transform._gains import axis_gains
 from ..transform._plan import make_plan
-from ..transform._thresholding import keep_largest
-from ._rules import each_channel, shrink_band
+from ._transform import Shrinker, Thresholded
 
 
 @dataclass(frozen=True)
-class VPWavelet:
+class VPWavelet(Thresholded):
     basis: Basis = "orthonormal"
     theta: float = 0.5
     level: int | None = None
@@ -39,25 +40,14 @@ class VPWavelet:
         c = self.forward(x, channel_axis)
         return waverec(keep_largest(c, min(1, count / _count(c))), workers=self.workers)
 
-    def denoise(
-        self,
-        x: Array,
-        sigma: float,
-        channel_axis: int | None = None,
-        *,
-        rule: str = "bayes",
-        mode: str = "soft",
-    ) -> Array:
-        def denoise_channel(channel: Array) -> Array:
-            c = self.forward(channel)
-            plan = make_plan(c.shape, c.level, basis=c.basis, m=c.m or None)
-            for level, bands in enumerate(plan.details):
-                for region in bands.values():
-                    noise = sigma * band_gain(plan, level, region, "noise")
-                    c.array[region] = shrink_band(c.array[region], noise, rule, mode, channel.size)
-            return waverec(c, workers=self.workers)
-
-        return each_channel(denoise_channel, x, channel_axis)
+    def shrunk(self, x: Array, shrinker: Shrinker) -> Array:
+        c = self.forward(x)
+        plan = make_plan(c.shape, c.level, basis=c.basis, m=c.m or None)
+        for level, bands in enumerate(plan.details):
+            for region in bands.values():
+                gain = math.prod(axis_gains(plan, level, region, "noise"), start=np.ones(()))
+                c.array[region] = shrinker(c.array[region], gain)
+        return waverec(c, workers=self.workers)
 
 
 def _count(c: Coefficients) -> int:

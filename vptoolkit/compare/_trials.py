@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
 from .. import metrics
 from .._checks import Array
-from .._choices import Basis
+from .._choices import BASES
 from . import timing
 from ._crops import Window, choose_window
 from ._ours import VPWavelet
@@ -177,9 +177,6 @@ class Bench:
 
 def our_bases(theta: float = 0.5) -> Iterator[tuple[str, str, VPWavelet]]:
     """Yield each basis: its name and its role in the results, and its transform."""
-    for basis in get_args(Basis):
-        yield (
-            f"VP {basis}",
-            "default" if basis == "orthonormal" else "ours",
-            VPWavelet(basis, theta),
-        )
+    for basis in BASES:
+        role = "default" if basis == "orthonormal" else "ours"
+        yield f"VP {basis}", role, VPWavelet(basis, theta)

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, working_dtype
-from ..metrics import max_error, psnr, snr, ssim
-from ..metrics import peak_value as peak_value
+from ..metrics import max_error, peak_value as peak_value, psnr, snr, ssim
 
 __all__ = ["add_noise", "max_error", "psnr", "snr", "ssim"]
 

@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike
 
 from .. import _lazy
 from .._checks import Array, cast_result, require_finite, working_dtype
-from .._workers import block_workers, resolve_workers
+from .._workers import resolve_workers
 from . import blocks, scaling, sensor
 from .holes import filled
 from .methods import Finder, Method, Report, share_of
@@ -80,7 +80,8 @@ class DenoisingPlan:
         check = target.kind != "f" if self.omit_nan else self.check_finite
         if _lazy.is_lazy(x):
             x = require_finite(x, hint=hint) if check else x
-            return _lazy.engine().denoise(self, x, target, block_workers(workers))
+            threads = 1 if workers is None else resolve_workers(workers)
+            return _lazy.engine().denoise(self, x, target, threads)
         if check:
             require_finite(x, hint=hint)
         return self.run(x, target, resolve_workers(workers), progress or _ignore)

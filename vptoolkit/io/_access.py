@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._atomic import atomic_folder, atomic_path
+from .._atomic import atomic_path
 from .._checks import as_int, one_of
 from .._lazy import EXTRA, MissingExtra, is_lazy
 from .._shapes import MAX_SAMPLES
@@ -194,8 +194,7 @@ def write(
             image = Image(np.asarray(image.data), image.axes, image.metadata)
         if entry.name == "Zarr" and target.exists() and not is_store(target):
             raise FileError("it exists and is not a Zarr store, so it is never replaced")
-        atomic = atomic_folder if entry.name == "Zarr" else atomic_path
-        with atomic(target, overwrite=overwrite) as partial:
+        with atomic_path(target, overwrite=overwrite, folder=entry.name == "Zarr") as partial:
             kept = module_of(entry).write(partial, image, options)
             report_losses(image.metadata, kept, entry.name)
     except (FileError, MissingExtra) as error:

@@ -17,18 +17,24 @@ from .._checks import Array
 _MAPPED_BYTES = 2**24
 
 
-@dataclass(frozen=True)
-class RawArray:
-    """An array that lies uncompressed in a file, in C order, from byte `offset` on."""
+@dataclass(frozen=True, eq=False)
+class FileArray:
+    """What Dask asks of an array, besides slicing."""
 
     path: Path
-    offset: int
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
 
     @property
     def ndim(self) -> int:
         return len(self.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class RawArray(FileArray):
+    """An array that lies uncompressed in a file, in C order, from byte `offset` on."""
+
+    offset: int
 
     def __getitem__(self, region: tuple[Any, ...]) -> Array:
         first, *rest = region

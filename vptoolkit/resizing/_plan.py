@@ -4,13 +4,12 @@ The result is ``pixels.finish`` of every resampler, in order, of ``pixels.prepar
 Any cutting into blocks gives the same result, provided that each resampler's own axis is whole.
 """
 
-import numbers
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._checks import one_of, working_dtype
+from .._checks import as_float, one_of, working_dtype
 from .._choices import RESIZE_METHODS
 from .._input import Input
 from .._shapes import MAX_BYTES, check_size
@@ -126,8 +125,6 @@ def _checked_theta(theta: Any, method: str) -> float:
         return _THETA[method]
     if method == "nearest":
         raise ValueError("theta does not apply to the method 'nearest'")
-    if isinstance(theta, bool) or not isinstance(theta, numbers.Real):
-        raise TypeError(f"theta must be a number from 0 to 1, not {theta!r}")
-    if not 0 <= float(theta) <= 1:
+    if not 0 <= as_float(theta, "theta", "a number from 0 to 1") <= 1:
         raise ValueError(f"theta must be from 0 to 1, not {theta}")
     return float(theta)

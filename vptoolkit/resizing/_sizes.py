@@ -1,13 +1,13 @@
 """The grid of each axis, from an output shape, a scale or a pair of spacings."""
 
 import math
-import numbers
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from .._checks import as_float
 from .._shapes import new_lengths, require_one_each
 from ._grid import Grid
 
@@ -59,9 +59,7 @@ def _positive_each(
 ) -> list[float]:
     values = list(given) if np.ndim(given) else [np.asarray(given).item()] * len(axes)
     for value in values:
-        if isinstance(value, bool) or not isinstance(value, numbers.Real):
-            raise TypeError(f"{name} must be a number, or one for each axis, not {given!r}")
-        if not 0 < float(value) < math.inf:
+        if not 0 < as_float(value, name, "a number, or one for each axis") < math.inf:
             raise ValueError(f"{name} must be positive and finite, not {given!r}")
     require_one_each(len(values), name, source, axes)
     return [float(value) for value in values]

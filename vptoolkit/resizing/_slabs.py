@@ -26,19 +26,10 @@ def run(plan: ResizePlan, x: Array, workers: int) -> Array:
         # These resamplers need their whole axis, so no one cut serves them all.
         shape = (*plan.shape[: last.axis], last.grid.source, *plan.shape[last.axis + 1 :])
         between = np.empty(shape, last.dtype)
-        _fill(
-            between,
-            replace(plan, shape=shape, resamplers=tuple(earlier)),
-            x,
-            prepare,
-            None,
-            workers,
-        )
-        plan, x, prepare = (
-            replace(plan, source_shape=shape, resamplers=(last,)),
-            between,
-            _one_plane,
-        )
+        first = replace(plan, shape=shape, resamplers=tuple(earlier))
+        _fill(between, first, x, prepare, None, workers)
+        plan = replace(plan, source_shape=shape, resamplers=(last,))
+        x, prepare = between, lambda values: values[None]
     out = np.empty(plan.shape, pixels.result)
     _fill(out, plan, x, prepare, None if _writes_result(plan) else pixels.finish, workers)
     return out
@@ -68,17 +59,11 @@ def _fill(
             wanted[...] = finish(block) if finish else into
 
 
-def _one_plane(values: Array) -> Array:
-    return values[None]
-
-
 def _writes_result(plan: ResizePlan) -> bool:
     """Return whether the last resampler can do all that `finish` would."""
     last, result = plan.resamplers[-1], plan.pixels.result
-    rounds = (
-        isinstance(last, BandedResampler) and last.dtype == np.float32 and result in NARROW_DTYPES
-    )
-    return plan.pixels.is_plain and (rounds or last.dtype == result)
+    rounds = isinstance(last, BandedResampler) and last.dtype == np.float32
+    return plan.pixels.is_plain and ((rounds and result in NARROW_DTYPES) or last.dtype == result)
 
 
 def _spans(plan: ResizePlan, axis: int, begin: int, end: int) -> list[tuple[int, int]]:

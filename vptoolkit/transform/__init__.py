@@ -1,4 +1,1 @@
-"""The wavelet transforms: the plan of levels, the three bases, coefficients, the frame.
-
-Its modules are private: use the names that the package exports.
-"""
+"""The wavelet transforms: the plan of levels, the bases, coefficients, the frame, thresholding."""

@@ -7,12 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from .._checks import Array, as_int
+from .._workers import resolve_workers
 from ..chebyshev._grid import Interval
 from ..chebyshev._interpolant import Interpolant
-from . import _storage
+from . import _passes, _storage
 from ._decomposition import Decomposition, size_text
 from ._gains import Kind, axis_gains
-from ._parts import sample_parts
 from ._plan import Region, TransformPlan
 
 
@@ -95,7 +95,7 @@ class Coefficients(Decomposition):
         interpolant of the samples.
         """
         m = [radius or 1 for radius in self.m[-1]] if self.level else None
-        parts = sample_parts(self._plan, np.asarray(self._array), None)
+        parts = _passes.parts(self._plan, np.asarray(self._array), resolve_workers(None))
         return [Interpolant(part, m=m, domain=domain, axes=self.axes) for part in parts]
 
     def save(

@@ -114,9 +114,6 @@ class _Levels(list[dict[str, Array]]):
         else:
             self[index].update(bands)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return list, (list(self),)
-
 
 def _assign(view: Array, values: ArrayLike) -> None:
     if is_lazy(view):

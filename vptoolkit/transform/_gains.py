@@ -21,16 +21,11 @@ Kind: TypeAlias = Literal["noise", "norm"]
 _LONGEST_EXACT = 2200  # up to here the matrix of an axis is cheap enough to form
 
 
-def band_gain(plan: TransformPlan, level: int, region: Region, kind: Kind) -> Array:
-    """Return the gains of a band of `level`, shaped to broadcast against it.
+def axis_gains(plan: TransformPlan, level: int, region: Region, kind: Kind) -> list[Array]:
+    """Return the factors of a band's gains. Each varies along one axis, and broadcasts.
 
     `region` is from ``plan.details[level]``, or is ``plan.approx`` with level 0.
     """
-    return functools.reduce(np.multiply, axis_gains(plan, level, region, kind), np.ones(()))
-
-
-def axis_gains(plan: TransformPlan, level: int, region: Region, kind: Kind) -> list[Array]:
-    """Return the factors of `band_gain`, each of which varies along one axis."""
     factors: list[Array] = []
     if plan.basis == "orthonormal":
         return factors

@@ -1,18 +1,18 @@
 """Decomposition and reconstruction."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, as_array, spatial_axes
+from .._checks import Array
 from .._choices import Basis
 from .._input import Input, accept
 from .._lazy import engine
 from . import _passes
 from ._coefficients import Coefficients
 from ._decomposition import require_kind
-from ._parts import sample_parts
 from ._plan import Radius, Theta, make_plan
 
 
@@ -73,7 +73,8 @@ def wavedecn(
     >>> np.allclose(vp.waverec(c), x)
     True
     """
-    return _decompose(x, level, basis, theta, m, axes, channel_axis, workers, check_finite)
+    data = accept(x, channel_axis, axes, check_finite=check_finite)
+    return _decompose(data, level, basis, theta, m, workers)
 
 
 def wavedec(
@@ -97,8 +98,9 @@ def wavedec(
     >>> c.approx.shape, c.details[0]["d"].shape
     ((2,), (4,))
     """
-    axes = _exactly(1, x, channel_axis, None if axis == -1 else (axis,))
-    return _decompose(x, level, basis, theta, m, axes, channel_axis, workers, check_finite)
+    axes = None if axis == -1 else (axis,)
+    data = accept(x, channel_axis, axes, check_finite=check_finite)
+    return _decompose(_along(1, data, axes), level, basis, theta, m, workers)
 
 
 def wavedec2(
@@ -114,8 +116,8 @@ def wavedec2(
     check_finite: bool = True,
 ) -> Coefficients:
     """`wavedecn` along two axes, by default the last two other than `channel_axis`."""
-    axes = _exactly(2, x, channel_axis, axes)
-    return _decompose(x, level, basis, theta, m, axes, channel_axis, workers, check_finite)
+    data = accept(x, channel_axis, axes, check_finite=check_finite)
+    return _decompose(_along(2, data, axes), level, basis, theta, m, workers)
 
 
 def wavedec3(
@@ -131,8 +133,8 @@ def wavedec3(
     check_finite: bool = True,
 ) -> Coefficients:
     """`wavedecn` along three axes, by default the last three other than `channel_axis`."""
-    axes = _exactly(3, x, channel_axis, axes)
-    return _decompose(x, level, basis, theta, m, axes, channel_axis, workers, check_finite)
+    data = accept(x, channel_axis, axes, check_finite=check_finite)
+    return _decompose(_along(3, data, axes), level, basis, theta, m, workers)
 
 
 def waverec(c: Coefficients, *, workers: int | None = None, check_finite: bool = True) -> Array:
@@ -178,39 +180,26 @@ def mra(
     >>> len(parts), np.allclose(sum(parts), x)
     (3, True)
     """
-    c = _decompose(as_array(x), level, basis, theta, m, axes, channel_axis, workers, check_finite)
-    return sample_parts(c._plan, c.array, workers)
+    data = accept(x, channel_axis, axes, check_finite=check_finite, allow_lazy=False)
+    c = _decompose(data, level, basis, theta, m, workers)
+    return _passes.parts(c._plan, c.array, data.threads(workers))
 
 
-def _exactly(
-    count: int, x: ArrayLike, channel_axis: int | None, axes: Sequence[int] | None
-) -> tuple[int, ...]:
-    """Return `axes`, or by default the last ones, if they are `count` in number."""
-    shape = np.shape(x)
-    chosen = spatial_axes(max(len(shape), 1), channel_axis, axes)
-    chosen = chosen[-count:] if axes is None else chosen
+def _along(count: int, data: Input, axes: Sequence[int] | None) -> Input:
+    """Return `data` with the `axes` that were given, or else its last: `count` of them."""
+    chosen = data.axes[-count:] if axes is None else data.axes
     if len(chosen) != count:
         raise ValueError(
-            f"a {count}-D transform needs {count} axes, but has {chosen} of the shape {shape}"
+            f"a {count}-D transform needs {count} axes, but has {chosen} of the shape {data.shape}"
         )
-    return chosen
+    return replace(data, axes=chosen)
 
 
 def _decompose(
-    x: ArrayLike,
-    level: int | None,
-    basis: Basis,
-    theta: Theta,
-    m: Radius,
-    axes: int | Sequence[int] | None,
-    channel_axis: int | None,
-    workers: int | None,
-    check_finite: bool,
+    data: Input, level: int | None, basis: Basis, theta: Theta, m: Radius, workers: int | None
 ) -> Coefficients:
-    data = accept(x, channel_axis, axes, check_finite=check_finite)
-    plan = make_plan(
-        data.shape, level, basis=basis, theta=theta, m=m, axes=data.axes, channel_axis=channel_axis
-    )
+    shape, axes, channel = data.shape, data.axes, data.channel_axis
+    plan = make_plan(shape, level, basis=basis, theta=theta, m=m, axes=axes, channel_axis=channel)
     if data.lazy:
         return Coefficients(engine().forward(plan, data.checked(), data.threads(workers)), plan)
     array = _passes.forward(plan, data.values, data.threads(workers))

@@ -99,6 +99,17 @@ def backward(plan: TransformPlan, coefficients: Array, workers: int, dual: bool 
     return result
 
 
+def parts(plan: TransformPlan, coefficients: Array, workers: int) -> list[Array]:
+    """Return the samples of the approximation alone, then of each level's details alone."""
+    found = []
+    for regions in [[plan.approx], *(level.values() for level in plan.details)]:
+        alone = np.zeros_like(coefficients)
+        for region in regions:
+            alone[region] = coefficients[region]
+        found.append(backward(plan, alone, workers))
+    return found
+
+
 def _lines_through(block: Region, axis: int) -> list[Region]:
     """Return the lines along `axis` that cross `block`, then boxes that hold all the others."""
     region = [slice(None)] * len(block)

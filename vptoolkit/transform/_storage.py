@@ -70,11 +70,8 @@ def load(
                 raise ValueError(
                     f"its array is {array.dtype} {array.shape}, not {plan.array_shape}"
                 )
-            return (
-                array.astype(working_dtype(array.dtype), copy=False),
-                plan,
-                dict(header["metadata"]),
-            )
+            array = array.astype(working_dtype(array.dtype), copy=False)
+            return array, plan, dict(header["metadata"])
         except _Refusal as error:
             raise ValueError(f"{path}: {error}") from None
         except _DAMAGE as error:

@@ -16,10 +16,7 @@ def render(rows: list[Row], crops: list[Crops], settings: dict[str, Any], **othe
     """Return the page for the fields of `Results`, escaped so that no name can become markup."""
     source = importlib.resources.files(__name__).joinpath("page.html").read_text(encoding="utf-8")
     environment = jinja2.Environment(
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        undefined=jinja2.StrictUndefined,
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     return environment.from_string(source).render(
         **others,

@@ -10,13 +10,13 @@ import numpy as np
 import pywt
 
 from ..._checks import Array, spatial_axes
-from .._rules import each_channel, shrink_band
+from .._transform import Shrinker, Thresholded
 
 WAVELETS = ("haar", "db2", "db4", "sym8", "coif3", "bior4.4")
 
 
 @dataclass(frozen=True)
-class PyWavelet:
+class PyWavelet(Thresholded):
     """A PyWavelets transform along every axis but the channel axis.
 
     Without a `level` it goes as deep as the longest axis allows.
@@ -79,26 +79,12 @@ class PyWavelet:
             flat[np.argpartition(energy, flat.size - count - 1)[: flat.size - count]] = 0
         return self.inverse(pywt.unravel_coeffs(flat, slices, shapes), x.shape, channel_axis)
 
-    def denoise(
-        self,
-        x: Array,
-        sigma: float,
-        channel_axis: int | None = None,
-        *,
-        rule: str = "bayes",
-        mode: str = "soft",
-    ) -> Array:
-        """Threshold each detail band of each channel by the "visu", "sure" or "bayes" rule."""
-
-        def denoise_channel(channel: Array) -> Array:
-            coefficients = self.forward(channel)
-            for level, bands in enumerate(reversed(coefficients[1:]), 1):
-                for key, band in bands.items():
-                    noise = sigma * band_norm(self.name, "dec", level, key)
-                    bands[key] = shrink_band(band, noise, rule, mode, channel.size)
-            return self.inverse(coefficients, channel.shape)
-
-        return each_channel(denoise_channel, x, channel_axis)
+    def shrunk(self, x: Array, shrinker: Shrinker) -> Array:
+        coefficients = self.forward(x)
+        for level, bands in enumerate(reversed(coefficients[1:]), 1):
+            for key, band in bands.items():
+                bands[key] = shrinker(band, band_norm(self.name, "dec", level, key))
+        return self.inverse(coefficients, x.shape)
 
 
 @functools.cache

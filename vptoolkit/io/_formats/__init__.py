@@ -18,14 +18,8 @@ from .._problems import FileError
 class Format:
     """A file format, from `format_to_read` or `format_to_write`.
 
-    Attributes
-    ----------
-    name : str
-        Such as "PNG" or "NIfTI".
-    extensions : tuple of str
-        In lower case, with the usual one first.
-    streams : bool
-        Whether it is read and written a block at a time where the data is a Dask array.
+    It has a `name` such as "PNG", and `extensions` in lower case, the usual one first. One that
+    `streams` is read and written a block at a time where the data is a Dask array.
     """
 
     name: str

@@ -24,7 +24,7 @@ def read(path: Path, options: ReadOptions) -> Image:
     if path.stat().st_size < offset + math.prod(shape) * dtype.itemsize:
         raise FileError("the NumPy file is cut off")
     if options.is_lazy(shape):
-        source = RawArray(path.absolute(), offset, shape[::-1] if is_fortran else shape, dtype)
+        source = RawArray(path.absolute(), shape[::-1] if is_fortran else shape, dtype, offset)
         data = engine().from_source(source)
         data = data.T if is_fortran else data
     else:
@@ -42,7 +42,7 @@ def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
             np.save(file, data, allow_pickle=False)
         offset = file.tell()
     if is_lazy(data):
-        target = RawArray(path.absolute(), offset, data.shape, data.dtype)
+        target = RawArray(path.absolute(), data.shape, data.dtype, offset)
         engine().store(data, target, options.workers)
     if image.axes != Image.from_array(data).axes:
         warn(f"a .npy file doesn't name its axes: read it with `axes` {image.axes}")

@@ -10,21 +10,14 @@ import tifffile
 
 from ...._checks import Array
 from ...._lazy import engine
-from ..._streaming import RawArray
+from ..._streaming import FileArray, RawArray
 
 
 @dataclass(frozen=True, eq=False)
-class _Pages:
+class _Pages(FileArray):
     """Pages that are decoded one by one; `offsets` has the shape of the stack without a page's."""
 
-    path: Path
     offsets: Array
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-
-    @property
-    def ndim(self) -> int:
-        return len(self.shape)
 
     def __getitem__(self, region: tuple[Any, ...]) -> Array:
         outer = self.offsets.ndim
@@ -44,7 +37,7 @@ def lazy_pixels(path: Path, file: Any, series: list[Any]) -> Any:
         return None
     if len(series) == 1 and first.dataoffset is not None and not first.is_multifile:
         dtype = first.dtype.newbyteorder(file.byteorder)
-        return engine().from_source(RawArray(path.absolute(), first.dataoffset, first.shape, dtype))
+        return engine().from_source(RawArray(path.absolute(), first.shape, dtype, first.dataoffset))
     pages = [page for one in series for page in one.pages]
     shape = (len(series),) * (len(series) > 1) + first.shape
     outer = shape[: len(shape) - page.ndim]
@@ -53,5 +46,5 @@ def lazy_pixels(path: Path, file: Any, series: list[Any]) -> Any:
     if any(page is None or page.parent is not file for page in pages):
         return None
     offsets = np.reshape([page.offset for page in pages], outer)
-    source = _Pages(path.absolute(), offsets, shape, first.dtype)
+    source = _Pages(path.absolute(), shape, first.dtype, offsets)
     return engine().from_source(source, (1,) * len(outer) + page.shape, whole=page.ndim)

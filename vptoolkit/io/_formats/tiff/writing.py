@@ -49,7 +49,7 @@ def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
     if is_lazy(data):  # The pages are laid out empty and uncompressed, and filled in any order.
         keywords |= {"shape": data.shape, "dtype": data.dtype, "compression": None}
         placed: Any = tifffile.imwrite(path, returnoffset=True, **keywords)
-        target = RawArray(path.absolute(), placed[0], data.shape, data.dtype)
+        target = RawArray(path.absolute(), data.shape, data.dtype, placed[0])
         engine().store(data, target, options.workers)
     else:
         tifffile.imwrite(path, data, maxworkers=options.workers, **keywords)

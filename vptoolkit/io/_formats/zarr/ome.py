@@ -41,9 +41,9 @@ def geometry(multiscale: Mapping[str, Any], axes: str) -> dict[str, Any]:
     """Return the metadata for the spacing, the origin and the time step of the first level."""
     scale, shift = np.ones(len(axes)), np.zeros(len(axes))
     for holder in (multiscale["datasets"][0], multiscale):
-        for step in holder.get("coordinateTransformations", []):
-            factor = step.get("scale", 1)
-            scale, shift = scale * factor, shift * factor + step.get("translation", 0)
+        for change in holder.get("coordinateTransformations", []):
+            factor = change.get("scale", 1)
+            scale, shift = scale * factor, shift * factor + change.get("translation", 0)
     units = {letter: axis.get("unit") for letter, axis in zip(axes, _axes(multiscale), strict=True)}
     steps = dict(zip(axes, scale.tolist(), strict=True))
     if "X" not in axes:

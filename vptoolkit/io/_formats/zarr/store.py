@@ -1,18 +1,16 @@
 """Reading and writing a Zarr store's array."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ...._checks import Array
 from ...._lazy import engine, is_lazy, needed
+from ...._shapes import fitted
 from ..._image import Image, arranged, unnamed
 from ..._options import ReadOptions, WriteOptions
 from ..._problems import FileError
+from ..._streaming import FileArray
 from . import ome
 
 _KEY = "vptoolkit"
@@ -25,17 +23,8 @@ def _zarr() -> Any:
     return needed("zarr", "Zarr")
 
 
-@dataclass(frozen=True)
-class _Stored:
+class _Stored(FileArray):
     """An array that is opened for each block, as Zarr itself takes a missing store for zeros."""
-
-    path: Path
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-
-    @property
-    def ndim(self) -> int:
-        return len(self.shape)
 
     def __getitem__(self, region: Any) -> Array:
         try:
@@ -139,7 +128,4 @@ def _chunks(data: Array, axes: str, earlier: dict[str, int]) -> tuple[int, ...]:
     if earlier.keys() == set(axes):
         return tuple(min(earlier[axis], side) for axis, side in zip(axes, data.shape, strict=True))
     sides = [side if axis in "XYZNC" else 1 for axis, side in zip(axes, data.shape, strict=True)]
-    while math.prod(sides) * data.dtype.itemsize > _CHUNK_BYTES:
-        longest = sides.index(max(sides))
-        sides[longest] = (sides[longest] + 1) // 2
-    return tuple(sides)
+    return tuple(fitted(sides, (), _CHUNK_BYTES / data.dtype.itemsize))
