@@ -64,9 +64,9 @@ void bind_plans(nb::module_& m) {
     });
     nb::class_<Program<T>>(m, "Program")
         .def("__init__", [](Program<T>* self, int slots, int scratch, Slots inputs, Slots outputs,
-                            Slots blanks, std::vector<Step<T>> steps) {
+                            Slots blanks, std::vector<Operation<T>> operations) {
             new (self) Program<T>{slots,         scratch,      copy(inputs),
-                                  copy(outputs), copy(blanks), std::move(steps)};
+                                  copy(outputs), copy(blanks), std::move(operations)};
         });
     nb::class_<FourStep<T>>(m, "FourStep")
         .def("__init__", [](FourStep<T>* self, int rows, Shared<Program<T>> columns,

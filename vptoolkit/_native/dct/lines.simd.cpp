@@ -3,7 +3,7 @@
 
 #include "common/scratch.hpp"
 #include "common/threads.hpp"
-#include "dct/steps.hpp"
+#include "dct/operations.hpp"
 #include "dct/strips.hpp"
 
 namespace vp::VP_ISA {
@@ -83,7 +83,7 @@ class Pass {
                  channels_ > 1 ? inputs_ : program_.inputs, strips);
         const int used = channels_ * ((count + L - 1) / L);
         for (int s = 0; s < used; ++s)
-            run_steps(program_, strips + s * pitch_, strips + strips_ * pitch_);
+            run_operations(program_, strips + s * pitch_, strips + strips_ * pitch_);
         transfer(targets, count, lines_.target_step, first.target_stride,
                  channels_ > 1 ? outputs_ : program_.outputs, strips);
     }

@@ -64,7 +64,7 @@ struct Move {
 };
 
 template <class T>
-using Step = std::variant<Cosine<T>, Mix<T>, Move>;
+using Operation = std::variant<Cosine<T>, Mix<T>, Move>;
 
 // What happens to one line between its load and its store.
 template <class T>
@@ -72,7 +72,7 @@ struct Program {
     int slots, scratch;
     std::vector<int> inputs, outputs;  // the slot of each sample
     std::vector<int> blanks;           // slots that start at zero
-    std::vector<Step<T>> steps;
+    std::vector<Operation<T>> operations;
 };
 
 // The DCT of one long line, seen as `rows` rows of `row_fft->length` samples.

@@ -4,7 +4,7 @@
 
 #include <stdexcept>
 
-#include "resize/band.hpp"
+#include "resize/banded.hpp"
 
 namespace vp::resize {
 namespace {
@@ -49,9 +49,15 @@ void check_indices(const Job& job) {
 
 void apply(Array<nb::ro, nb::ndim<4>> source, Array<nb::ndim<4>> target, Indices first,
            Array<nb::ro, nb::ndim<2>> weights, std::optional<Windows> windows, int workers) {
-    const Job job{planes_of(source), planes_of(target), source.shape(1),
-                  source.shape(3),   weights.shape(1),  first.data(),
-                  weights.data(),    windows ? windows->data() : nullptr, workers};
+    const Job job{planes_of(source),
+                  planes_of(target),
+                  source.shape(1),
+                  source.shape(3),
+                  weights.shape(1),
+                  first.data(),
+                  weights.data(),
+                  windows ? windows->data() : nullptr,
+                  workers};
     const std::size_t length = job.target.length;
     require(target.shape(1) == job.outer && target.shape(3) == job.inner && job.taps > 0 &&
                 first.shape(0) == length && weights.shape(0) == length &&
@@ -64,7 +70,7 @@ void apply(Array<nb::ro, nb::ndim<4>> source, Array<nb::ndim<4>> target, Indices
             "precisions do not match");
     nb::gil_scoped_release release;
     check_indices(job);
-    dispatch([&](auto isa) { apply_band<isa()>(job); });
+    dispatch([&](auto isa) { apply_banded<isa()>(job); });
 }
 
 }  // namespace

@@ -31,6 +31,6 @@ struct Job {
 };
 
 template <Isa>
-void apply_band(const Job& job);
+void apply_banded(const Job& job);
 
 }  // namespace vp::resize

@@ -1,4 +1,4 @@
-// The steps of a line program, on one vector of lines.
+// The operations of a line program, on one vector of lines.
 #pragma once
 
 #include "dct/real_fft.hpp"
@@ -20,17 +20,17 @@ void turn_spectrum(const T* turns, Vec<T>* x, int n) {
 }
 
 template <class T>
-void run_step(const dct::Cosine<T>& step, Vec<T>* x, Vec<T>* scratch) {
-    x += step.start;
-    if (!step.transposed) real_fft<T, false>(*step.fft, x, scratch);
-    if (!step.turns.empty()) turn_spectrum(step.turns.data(), x, step.fft->length);
-    if (step.transposed) real_fft<T, true>(*step.fft, x, scratch);
+void run_operation(const dct::Cosine<T>& op, Vec<T>* x, Vec<T>* scratch) {
+    x += op.start;
+    if (!op.transposed) real_fft<T, false>(*op.fft, x, scratch);
+    if (!op.turns.empty()) turn_spectrum(op.turns.data(), x, op.fft->length);
+    if (op.transposed) real_fft<T, true>(*op.fft, x, scratch);
 }
 
 template <class T>
-void run_step(const dct::Mix<T>& step, Vec<T>* x, Vec<T>*) {
-    const T* m = step.matrices.data();
-    for (const int *pair = step.pairs.data(), *end = pair + step.pairs.size(); pair < end;
+void run_operation(const dct::Mix<T>& op, Vec<T>* x, Vec<T>*) {
+    const T* m = op.matrices.data();
+    for (const int *pair = op.pairs.data(), *end = pair + op.pairs.size(); pair < end;
          pair += 2, m += 4) {
         const Vec<T> a = x[pair[0]], b = x[pair[1]];
         const Vec<T> first = a * m[0] + b * m[1], second = a * m[2] + b * m[3];
@@ -39,17 +39,17 @@ void run_step(const dct::Mix<T>& step, Vec<T>* x, Vec<T>*) {
 }
 
 template <class T>
-void run_step(const dct::Move& step, Vec<T>* x, Vec<T>* scratch) {
+void run_operation(const dct::Move& op, Vec<T>* x, Vec<T>* scratch) {
     Vec<T>* held = scratch;
-    for (const int from : step.from) *held++ = x[from];
-    for (const int to : step.to) x[to] = *scratch++;
+    for (const int from : op.from) *held++ = x[from];
+    for (const int to : op.to) x[to] = *scratch++;
 }
 
 template <class T>
-void run_steps(const dct::Program<T>& program, Vec<T>* x, Vec<T>* scratch) {
+void run_operations(const dct::Program<T>& program, Vec<T>* x, Vec<T>* scratch) {
     for (const int blank : program.blanks) x[blank] = Vec<T>{};
-    for (const auto& step : program.steps) {
-        std::visit([&](const auto& known) { run_step<T>(known, x, scratch); }, step);
+    for (const auto& op : program.operations) {
+        std::visit([&](const auto& known) { run_operation<T>(known, x, scratch); }, op);
     }
 }
 

@@ -2,7 +2,7 @@
 // line in each SIMD lane, filtered, and converted back. Lines that lie side by side in memory are
 // in that order already; others are transposed. Every sample is summed in the same order either
 // way, so the result doesn't depend on the layout, the tiling or the number of threads.
-#include "resize/band.hpp"
+#include "resize/banded.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -20,9 +20,9 @@ using resize::Planes;
 using resize::Sample;
 using std::size_t;
 
-constexpr size_t kStrip = 64;         // adjacent lines in a tile
-constexpr size_t kTileSamples = 96;   // along the axis, not counting the overlap of the taps
-constexpr size_t kTaskSize = 1 << 16; // samples that are worth a task
+constexpr size_t kStrip = 64;          // adjacent lines in a tile
+constexpr size_t kTileSamples = 96;    // along the axis, not counting the overlap of the taps
+constexpr size_t kTaskSize = 1 << 16;  // samples that are worth a task
 
 constexpr size_t ceil_div(size_t a, size_t b) { return (a + b - 1) / b; }
 
@@ -30,7 +30,8 @@ constexpr size_t ceil_div(size_t a, size_t b) { return (a + b - 1) / b; }
 template <class To, class From>
 VP_INLINE To convert(From value) {
     if constexpr (std::is_integral_v<To>) {
-        constexpr float least = std::numeric_limits<To>::min(), most = std::numeric_limits<To>::max();
+        constexpr float least = std::numeric_limits<To>::min(),
+                        most = std::numeric_limits<To>::max();
         // Adding 1.5 * 2^23 leaves the rounded value in the low bits, and positive floats are
         // ordered as their bits are.
         constexpr std::int32_t zero = 0x4B400000;
@@ -52,9 +53,12 @@ VP_INLINE void convert(const From* __restrict from, To* __restrict to, size_t co
 template <class T, class Body>
 VP_INLINE void with_samples(const Planes& array, size_t offset, Body body) {
     if constexpr (std::is_same_v<T, float>) {
-        if (array.sample == Sample::u8) return body(static_cast<std::uint8_t*>(array.data) + offset);
-        if (array.sample == Sample::u16) return body(static_cast<std::uint16_t*>(array.data) + offset);
-        if (array.sample == Sample::i16) return body(static_cast<std::int16_t*>(array.data) + offset);
+        if (array.sample == Sample::u8)
+            return body(static_cast<std::uint8_t*>(array.data) + offset);
+        if (array.sample == Sample::u16)
+            return body(static_cast<std::uint16_t*>(array.data) + offset);
+        if (array.sample == Sample::i16)
+            return body(static_cast<std::int16_t*>(array.data) + offset);
     }
     body(static_cast<T*>(array.data) + offset);
 }
@@ -68,7 +72,8 @@ template <class T, class S>
 void gather_strip(const S* from, Rows rows, T* tile) {
     for (size_t row = 0; row < rows.count; ++row, from += rows.stride, tile += kStrip) {
         if (rows.width == kStrip) {
-            for (size_t i = 0; i < kStrip; i += 64 / sizeof(S)) __builtin_prefetch(from + kStrip + i, 0, 2);
+            for (size_t i = 0; i < kStrip; i += 64 / sizeof(S))
+                __builtin_prefetch(from + kStrip + i, 0, 2);
             convert(from, tile, kStrip);
         } else {
             std::fill_n(tile, kStrip, T(0));
@@ -81,7 +86,8 @@ template <class T, class S>
 void scatter_strip(const T* tile, Rows rows, S* to) {
     for (size_t row = 0; row < rows.count; ++row, to += rows.stride, tile += kStrip) {
         if (rows.width == kStrip) {
-            for (size_t i = 0; i < kStrip; i += 64 / sizeof(S)) __builtin_prefetch(to + kStrip + i, 1, 2);
+            for (size_t i = 0; i < kStrip; i += 64 / sizeof(S))
+                __builtin_prefetch(to + kStrip + i, 1, 2);
             convert(tile, to, kStrip);
         } else {
             convert(tile, to, rows.width);
@@ -128,7 +134,7 @@ void scatter_transposed(const T* tile, Rows rows, S* to) {
     }
 }
 
-// Outputs [begin, end) of the band, and the scratch planes that hold their sources and results.
+// Outputs [begin, end) of the matrix, and the scratch planes that hold their sources and results.
 template <class T>
 struct Tile {
     size_t begin, end, pitch;  // pitch: elements from one sample of a line to the next
@@ -296,7 +302,7 @@ class Tiling {
 }  // namespace vp::VP_ISA
 
 template <>
-void vp::resize::apply_band<vp::Isa::VP_ISA>(const Job& job) {
+void vp::resize::apply_banded<vp::Isa::VP_ISA>(const Job& job) {
     if (job.source.sample == Sample::f64) return VP_ISA::Tiling<double>(job).run();
     VP_ISA::Tiling<float>(job).run();
 }
