@@ -6,6 +6,7 @@ from . import (
     metrics as metrics,
     plot as plot,
     resizing as resizing,
+    thresholding as thresholding,
 )
 from .chebyshev._functions import (
     scaling_functions as scaling_functions,

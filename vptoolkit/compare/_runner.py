@@ -17,7 +17,7 @@ from ._trials import Bench, Outcome, RunSettings, Trial
 from .peers import CODECS, DENOISERS, RESIZERS
 from .peers._wavelets import WAVELETS
 
-# Crops of more samples of one kind than this would only make the advance heavy.
+# Crops of more samples of one kind than this would only make the report heavy.
 _MOST_SHOWN = 4
 
 

@@ -42,10 +42,8 @@ class RawArray(FileArray):
             return self._copied(region)
         # A few planes at a time, as all the pages around a block count towards a process's memory.
         start, stop, _ = first.indices(self.shape[0])
-        planes = max(1, _MAPPED_BYTES // (math.prod(self.shape[1:]) * self.dtype.itemsize))
-        parts = (
-            slice(at, min(at + planes, stop)) for at in range(start, max(stop, start + 1), planes)
-        )
+        size = max(1, _MAPPED_BYTES // (math.prod(self.shape[1:]) * self.dtype.itemsize))
+        parts = (slice(at, min(at + size, stop)) for at in range(start, max(stop, start + 1), size))
         return np.concatenate([self._copied((part, *rest)) for part in parts], dtype=self.dtype)
 
     def _copied(self, region: tuple[Any, ...]) -> Array:

@@ -155,10 +155,8 @@ class _Band(NamedTuple):
 
 
 def _apply(x: Array, name: str, bands: list[_Band], mode: str, check_finite: bool) -> Array:
-    kernel = functools.partial(_shrink_block, bands, mode)
-    return map_placed(
-        kernel, require_finite(x, name) if check_finite else x, working_dtype(x.dtype)
-    )
+    x = require_finite(x, name) if check_finite else x
+    return map_placed(functools.partial(_shrink_block, bands, mode), x, working_dtype(x.dtype))
 
 
 def _shrink_block(bands: list[_Band], mode: str, block: Array, origin: Sequence[int]) -> Array:

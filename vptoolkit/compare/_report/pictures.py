@@ -19,7 +19,7 @@ _PEER_MARKERS = "sv^Dx+*"
 
 
 @dataclass(frozen=True)
-class Panel:
+class Crop:
     name: str
     psnr: float | None
     url: str
@@ -62,13 +62,11 @@ def curves(table: Table) -> str | None:
     return _url("svg+xml", file.getvalue())
 
 
-def strip(crops: Crops) -> list[Panel]:
-    """Return a panel for the original and for each method."""
+def strip(crops: Crops) -> list[Crop]:
+    """Return a crop for the original and for each method."""
     original = crops.parts["original"][0]
     return [
-        Panel(
-            name, psnr, _trace(part, original) if part.ndim == 1 else _picture(part, crops.limits)
-        )
+        Crop(name, psnr, _trace(part, original) if part.ndim == 1 else _picture(part, crops.limits))
         for name, (part, psnr) in crops.parts.items()
     ]
 
