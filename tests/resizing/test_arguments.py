@@ -134,4 +134,4 @@ def test_other_refusals():
 def test_the_compiled_filter_checks_its_indices(first):
     source, target = np.ones((1, 1, 5, 1)), np.ones((1, 1, 2, 1))
     with pytest.raises(ValueError, match="out of range or order"):
-        core.resize.apply_band(source, target, np.array(first), np.ones((2, 2)), None, 1)
+        core.resize.apply_banded(source, target, np.array(first), np.ones((2, 2)), None, 1)

@@ -47,7 +47,7 @@ class Gridding:
         series *= self._gains
         fine = _dct.run(self._grid, series, 1)
         out = np.empty((len(lines), len(self._first), lines.shape[2]), fine.dtype)
-        core.resize.apply_band(fine[None], out[None], self._first, self._weights, None, 1)
+        core.resize.apply_banded(fine[None], out[None], self._first, self._weights, None, 1)
         return out
 
     def _set_rows(self, rows: slice, angles: Array) -> None:

@@ -66,7 +66,7 @@ class Spline:
         work *= self._gains
         _dct.idctn(work, [1], out=work, workers=1)
         out = np.empty((outer, len(self._first), inner), self._dtype)
-        core.resize.apply_band(work[None], out[None], self._first, self._weights, None, 1)
+        core.resize.apply_banded(work[None], out[None], self._first, self._weights, None, 1)
         for outside, end, trust in zip((self._before, self._after), ends, trusts, strict=True):
             out[:, outside] = end[:, :1] + trust * (out[:, outside] - end[:, :1])
         return out

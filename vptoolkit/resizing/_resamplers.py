@@ -156,7 +156,9 @@ def _apply_matrix(
         rows, wanted = slice(low - start, high - start), out[:, :, low - begin : high - begin]
         target = wanted if wanted.flags.c_contiguous else np.empty(wanted.shape, out.dtype)
         limits = windows[rows] - origin if bounded else None
-        core.resize.apply_band(source, target, first[rows] - origin, weights[rows], limits, workers)
+        core.resize.apply_banded(
+            source, target, first[rows] - origin, weights[rows], limits, workers
+        )
         if target is not wanted:
             wanted[...] = target
 

@@ -77,7 +77,7 @@ void apply(Array<nb::ro, nb::ndim<4>> source, Array<nb::ndim<4>> target, Indices
 }  // namespace vp::resize
 
 VP_BINDINGS(resize, m) {
-    m.def("apply_band", vp::resize::apply, nb::arg("source").noconvert(),
+    m.def("apply_banded", vp::resize::apply, nb::arg("source").noconvert(),
           nb::arg("target").noconvert(), nb::arg("first"), nb::arg("weights"),
           nb::arg("windows").none(), nb::arg("workers"));
 }
