@@ -1,4 +1,4 @@
-"""Quality, speed and memory of denoising, and the pictures of docs/denoising.md."""
+"""Quality, speed and memory of denoising, on white noise."""
 
 import argparse
 import functools
@@ -91,28 +91,6 @@ def methods(args: argparse.Namespace) -> None:
     common.print_table(header, rows.values(), "Whole Kodak images")
 
 
-def real_noise(args: argparse.Namespace) -> None:
-    images, rng = list(common.load_set(args.data, "kodak").values())[::2], np.random.default_rng(0)
-    denoise = functools.partial(vp.denoise, channel_axis=-1)
-    rows = []
-    for photons in 50, 200:
-        found = []
-        for x in images:
-            clean = denoising_pictures.photographed(x)
-            noisy = denoising_pictures.photographed(x, photons, rng)
-            found.append([psnr(clean, noisy), psnr(clean, denoise(noisy))])
-        rows.append([f"camera JPEG, {photons} photons at white", *np.mean(found, axis=0)])
-    found = []
-    for x in images:
-        counts = rng.poisson(x / 25.5)
-        result = denoise(counts, noise="poisson", dtype=float)
-        found.append([psnr(x, 25.5 * counts), psnr(x, 25.5 * result)])
-    rows.append(["Poisson, 10 photons at white", *np.mean(found, axis=0)])
-    common.print_table(["noise", "before", "after"], rows, "Every second Kodak image, no sigma")
-    changes = [psnr(x, denoise(x)) for x in images]
-    print(f"Clean images come back at {np.median(changes):.1f} dB, at worst {min(changes):.1f}\n")
-
-
 def volumes(args: argparse.Namespace) -> None:
     ct = common.load_set(args.data, "volumes")["ct_abdomen_totalseg"]
     rows = []
@@ -201,11 +179,10 @@ def memory(args: argparse.Namespace) -> None:
 
 def pictures(args: argparse.Namespace) -> None:
     denoising_pictures.white_noise(args.data)
-    denoising_pictures.camera_noise()
 
 
 def main() -> None:
-    parts = (against_bm3d, methods, real_noise, volumes, signals, speed, memory, pictures)
+    parts = (against_bm3d, methods, volumes, signals, speed, memory, pictures)
     by_name = {part.__name__: part for part in parts}
     parser = common.parser(__doc__)
     parser.add_argument("--only", nargs="+", choices=by_name, default=list(by_name))

@@ -1,41 +1,15 @@
-"""The pictures of docs/denoising.md, and a simulated camera."""
+"""The pictures of docs/denoising.md."""
 
-import io
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw
-from scipy import ndimage
 
 import vptoolkit as vp
 from vptoolkit.compare.metrics import add_noise, psnr
 from vptoolkit.compare.peers import DENOISERS
 
 from . import common
-
-
-def photographed(
-    rgb: np.ndarray, photons: float | None = None, rng: np.random.Generator | None = None
-) -> np.ndarray:
-    """Pass a scene through a Bayer sensor, demosaicing, gamma and, if there is noise, JPEG."""
-    sites = np.zeros(rgb.shape)
-    sites[::2, ::2, 0] = sites[::2, 1::2, 1] = sites[1::2, ::2, 1] = sites[1::2, 1::2, 2] = 1
-    raw = ((rgb / 255) ** 2.2 * sites).sum(axis=2)
-    if photons:
-        raw = (rng.poisson(raw * photons) + rng.normal(0, 1.5, raw.shape)) / photons
-
-    def spread(values: np.ndarray, channel: int) -> np.ndarray:
-        kernel, known = np.outer([1, 2, 1], [1, 2, 1]), sites[..., channel]
-        return ndimage.convolve(values * known, kernel) / ndimage.convolve(known, kernel)
-
-    green = np.where(sites[..., 1], raw, spread(raw, 1))
-    linear = np.dstack([green + spread(raw - green, 0), green, green + spread(raw - green, 2)])
-    image = np.rint(255 * linear.clip(0, 1) ** (1 / 2.2)).astype(np.uint8)
-    if not photons:
-        return image
-    file = io.BytesIO()
-    Image.fromarray(image).save(file, "JPEG", quality=90)
-    return np.array(Image.open(file))
 
 
 def save_sheet(rows: list[dict[str, np.ndarray]], name: str, zoom: int) -> None:
@@ -66,12 +40,3 @@ def white_noise(data: Path) -> None:
             {"clean": clean} | {f"{k}: {psnr(clean, x):.1f} dB": x for k, x in results.items()}
         )
     save_sheet(rows, "denoising-white.webp", 2)
-
-
-def camera_noise() -> None:
-    row, crop = {}, np.s_[40:300, 120:380]
-    for name, scene in ("astronaut", vp.data.astronaut()), ("coffee", vp.data.coffee()):
-        noisy = photographed(scene, 100, np.random.default_rng(0))
-        row[f"{name}, camera JPEG"] = noisy[crop]
-        row[f"{name}, denoised with no options"] = vp.denoise(noisy, channel_axis=-1)[crop]
-    save_sheet([row], "denoising-camera.webp", 1)

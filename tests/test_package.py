@@ -83,8 +83,6 @@ def is_private(module):
 
 TREES = sources()
 IMPORTS = list(imports())
-EXEMPT = set()
-EXEMPT |= {dotted(file) for file in TREES if file[0] == "denoising"}
 
 
 def test_imports_point_down():
@@ -107,7 +105,7 @@ def test_a_module_without_an_underscore_is_public():
     commands = {f"vptoolkit.cli.{name}" for name in main.list_commands(None)}
     folders = {"vptoolkit.chebyshev", "vptoolkit.transform"}
     public = {*MODULES, *commands, *folders, "vptoolkit.thresholding", "vptoolkit.__main__"}
-    assert {dotted(file) for file in TREES if not is_private(file)} - EXEMPT <= public
+    assert {dotted(file) for file in TREES if not is_private(file)} <= public
 
 
 def test_an_underscored_name_stays_in_its_module():
@@ -124,7 +122,7 @@ def test_the_command_line_uses_the_public_interface():
         for file, module, _ in IMPORTS
         if file[0] == "cli" and is_private(module) and module[0] not in {"cli", *LAYERS[0]}
     }
-    assert private - EXEMPT == {"vptoolkit.compare._demonstration"}  # the body of `demo`
+    assert private == {"vptoolkit.compare._demonstration"}  # the body of `demo`
 
 
 def test_no_two_classes_have_one_name():
@@ -132,6 +130,6 @@ def test_no_two_classes_have_one_name():
         node.name
         for file, tree in TREES.items()
         for node in tree.body
-        if isinstance(node, ast.ClassDef) and node.name[0] != "_" and dotted(file) not in EXEMPT
+        if isinstance(node, ast.ClassDef) and node.name[0] != "_"
     )
     assert [name for name, count in counts.items() if count > 1] == []

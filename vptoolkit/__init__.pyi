@@ -2,6 +2,7 @@ from . import (
     codec as codec,
     compare as compare,
     data as data,
+    denoising as denoising,
     io as io,
     metrics as metrics,
     plot as plot,
@@ -21,7 +22,12 @@ from .chebyshev._kernel import (
 )
 from .chebyshev._regrid import from_chebyshev as from_chebyshev, to_chebyshev as to_chebyshev
 from .codec import compress as compress, decompress as decompress
-from .denoising import denoise as denoise, estimate_sigma as estimate_sigma
+from .denoising import (
+    NoiseModel as NoiseModel,
+    denoise as denoise,
+    estimate_noise as estimate_noise,
+    estimate_sigma as estimate_sigma,
+)
 from .resizing import rescale as rescale, resize as resize
 from .transform._coefficients import Coefficients as Coefficients
 from .transform._frame import FrameBands as FrameBands, iswtn as iswtn, swtn as swtn

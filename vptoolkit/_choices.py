@@ -6,3 +6,8 @@ Basis: TypeAlias = Literal["orthonormal", "interpolating", "modal"]
 BASES: tuple[Basis, ...] = get_args(Basis)  # A .vpz file stores an index into these.
 
 RESIZE_METHODS = ("auto", "sharp", "vpi", "nearest")
+
+DenoisingMethod: TypeAlias = Literal["auto", "learned", "wiener", "bayes", "sure", "visu"]
+DENOISING_METHODS: tuple[DenoisingMethod, ...] = get_args(DenoisingMethod)
+NoiseKind: TypeAlias = Literal["auto", "gaussian", "poisson", "rician"]
+NOISE_KINDS: tuple[NoiseKind, ...] = get_args(NoiseKind)

@@ -69,10 +69,22 @@ class Input:
 
     def planar(self, array: Array) -> Array:
         """View an array that has these axes as (*the other axes, channels, *`axes`)."""
-        channel = [] if self.channel_axis is None else [self.channel_axis]
-        others = [axis for axis in range(array.ndim) if axis not in (*channel, *self.axes)]
-        view = array.transpose(*others, *channel, *self.axes)
-        return view if channel else view[(slice(None),) * len(others) + (None,)]
+        view = array.transpose(self._planar_order)
+        return view[..., None, *self._image] if self.channel_axis is None else view
+
+    def from_planar(self, array: Array) -> Array:
+        """Undo `planar`."""
+        view = array[..., 0, *self._image] if self.channel_axis is None else array
+        return view.transpose(np.argsort(self._planar_order).tolist())
+
+    @property
+    def _planar_order(self) -> list[int]:
+        last = [*([] if self.channel_axis is None else [self.channel_axis]), *self.axes]
+        return [axis for axis in range(len(self.shape)) if axis not in last] + last
+
+    @property
+    def _image(self) -> tuple[Any, ...]:
+        return (slice(None),) * len(self.axes)
 
     def has_alpha(self, alpha: bool | None, treated: str) -> bool:
         """Tell whether the last channel is opacity: by default, in a uint8 image of four channels.

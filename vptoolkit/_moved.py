@@ -10,6 +10,7 @@ _FORMER = {
     "vptoolkit.chebyshev": ("functions", "grid", "interpolant", "kernel", "regrid"),
     "vptoolkit.compare": ("results", "rows", "runner", "summary"),
     "vptoolkit.compare.peers": ("codecs", "denoisers", "method", "resizers"),
+    "vptoolkit.denoising": ("api",),
     "vptoolkit.resizing": ("api",),
     "vptoolkit.transform": ("coefficients", "frame", "linear", "multilevel", "plan"),
 }

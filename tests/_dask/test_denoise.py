@@ -7,7 +7,6 @@ import pytest
 
 import vptoolkit as vp
 from vptoolkit.compare.metrics import add_noise, psnr
-from vptoolkit.denoising.pipeline import make_plan
 
 COLOUR = add_noise(vp.data.astronaut()[60:117, 180:250], 15).astype(float)
 UNEVEN = ((3, 0, 40, 14), (69, 1), (1, 2))
@@ -32,7 +31,7 @@ def test_nothing_is_computed_when_sigma_is_given(method):
 
     x = da.from_array(COLOUR.clip(0, 255).astype(np.uint8), UNEVEN)
     with dask.config.set(scheduler=refuse):
-        lazy = make_plan(x, 15, method=method, channel_axis=-1).apply(x)
+        lazy = vp.denoise(x, 15, method=method, channel_axis=-1)
     assert (lazy.shape, lazy.dtype) == (x.shape, np.uint8)
     expected = vp.denoise(x.compute(), 15, method=method, channel_axis=-1)
     np.testing.assert_allclose(lazy.compute(), expected, atol=1)
@@ -84,3 +83,28 @@ def test_nan(method):
         vp.denoise(lazy, 15, method=method).compute()
     result = vp.denoise(lazy, method=method, nan_policy="omit").compute()
     np.testing.assert_allclose(result, vp.denoise(x, method=method, nan_policy="omit"), atol=1e-6)
+
+
+@pytest.mark.parametrize("limit", ["100KiB", "1MiB"])
+@pytest.mark.parametrize("method", ["wiener", "bayes"])
+def test_axes_leave_separate_images(method, limit):
+    with dask.config.set({"array.chunk-size": limit}):
+        lazy = vp.denoise(da.from_array(COLOUR, (30, -1, 2)), axes=(0, 1), method=method)
+    expected = vp.denoise(COLOUR, axes=(0, 1), method=method)
+    assert np.std(lazy.compute() - expected) < 0.2
+
+
+def test_a_series_is_measured_as_in_memory():
+    models = (vp.estimate_noise(x, axes=(0, 1)) for x in (COLOUR, da.from_array(COLOUR, UNEVEN)))
+    assert len(set(map(str, models))) == 1
+
+
+def test_blocks_know_their_place_in_uneven_noise(rng):
+    clean = vp.data.camera()[:300, :260]
+    noisy = rng.poisson(clean) + rng.normal(0, np.linspace(2, 40, 260), clean.shape)
+    assert "in some places" in str(vp.estimate_noise(noisy))
+    with dask.config.set({"array.chunk-size": "200KiB"}):
+        lazy = vp.denoise(da.from_array(noisy, 100), method="wiener")
+    assert min(lazy.numblocks) > 2
+    expected = vp.denoise(noisy, method="wiener")
+    assert np.std(lazy.compute() - expected) < 0.1 * np.std(expected - clean)

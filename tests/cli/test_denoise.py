@@ -8,16 +8,33 @@ import tifffile
 from support.files import SRGB, noise, scene
 
 import vptoolkit as vp
-from vptoolkit.cli.denoise import METHODS
-from vptoolkit.denoising import methods
 
 
 def error(values, clean):
     return np.sqrt(np.nanmean((np.asarray(values, float) - clean) ** 2))
 
 
-def test_the_command_offers_the_methods_of_the_library():
-    assert set(METHODS) == set(methods.METHODS)
+def test_the_noise_is_printed_as_the_library_describes_it(run, report, rng):
+    noisy = 4 * rng.poisson(scene(128, 128) ** 2 / 300) + rng.normal(100, 3, (128, 128))
+    np.save("a.npy", noisy)
+    model = vp.estimate_noise(noisy)
+    assert run("denoise a.npy -o b.npy").stdout.endswith(f"\n  {model}\n")
+    np.testing.assert_array_equal(np.load("b.npy"), vp.denoise(noisy))
+    (channel,) = report("denoise a.npy -o c.npy")["noise"]
+    assert channel["gain"] == model.gain == pytest.approx(4, rel=0.15)
+
+
+@pytest.mark.parametrize("kind", ["gaussian", "poisson", "rician"])
+def test_the_kind_of_noise_reaches_the_library(run, kind):
+    noisy = np.abs(scene(40, 50, sigma=10))
+    np.save("a.npy", noisy)
+    run(f"denoise a.npy -o b.npy --noise {kind}")
+    np.testing.assert_array_equal(np.load("b.npy"), vp.denoise(noisy, noise=kind))
+
+
+def test_a_warning_names_the_flag(run, rng):
+    np.save("a.npy", rng.poisson(0.3, (60, 60)))
+    assert "floating-point --dtype" in run("denoise a.npy -o b.npy").stderr
 
 
 def test_a_picture_gets_cleaner_and_keeps_its_alpha_and_profile(report):

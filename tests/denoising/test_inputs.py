@@ -1,6 +1,5 @@
 """Dtypes, layouts, odd sizes, holes and bad arguments, for every kind of method."""
 
-import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -8,7 +7,6 @@ import pytest
 
 import vptoolkit as vp
 from vptoolkit.compare.metrics import add_noise
-from vptoolkit.denoising.pipeline import make_plan
 
 CLEAN = vp.data.astronaut()[60:117, 180:250]
 COLOUR = add_noise(CLEAN, 15).astype(float)
@@ -111,10 +109,13 @@ def test_any_number_of_channels(shape, rng):
     assert vp.denoise(rng.standard_normal(shape), channel_axis=-1).std() < 0.5
 
 
-def test_auto():
+def test_auto(rng):
     shapes = {(99,): "wiener", (8, 8): "learned", (1, 9, 9): "learned", (7, 99): "wiener"}
     shapes |= {(8, 8, 8): "learned", (8, 8, 8, 8): "wiener"}
-    assert {shape: make_plan(np.ones(shape), 1).method for shape in shapes} == shapes
+    assert {shape: vp.denoising.default_method(shape) for shape in shapes} == shapes
+    for shape, method in shapes.items():
+        x = rng.standard_normal(shape)
+        np.testing.assert_array_equal(vp.denoise(x, 1), vp.denoise(x, 1, method=method))
 
 
 def test_alpha_passes_through(rng):
@@ -167,12 +168,6 @@ def test_progress_rises_to_one(method):
     assert 0 < shares[0] < shares[-1] == 1
 
 
-def test_a_plan_can_be_pickled():
-    plan = pickle.loads(pickle.dumps(make_plan(GREY)))
-    assert plan.sigma == (vp.estimate_sigma(GREY),)
-    np.testing.assert_array_equal(plan.apply(GREY), vp.denoise(GREY))
-
-
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -180,6 +175,8 @@ def test_a_plan_can_be_pickled():
         ({"x": GREY + 0j}, "complex"),
         ({"x": GREY[0], "method": "learned"}, "images and volumes"),
         ({"x": GREY - 100, "noise": "poisson"}, "at least 0"),
+        ({"x": GREY - 100, "noise": "rician"}, "at least 0"),
+        ({"axes": (0, 0)}, "differ"),
         ({"method": "bm3d"}, "'wiener'"),
         ({"noise": "salt"}, "'poisson'"),
         ({"nan_policy": "drop"}, "'omit'"),

@@ -12,8 +12,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 import vptoolkit as vp
 from vptoolkit.compare.metrics import add_noise, psnr
-from vptoolkit.denoising import methods, tiles
-from vptoolkit.denoising.learned import bands, shrinkage, weights
+from vptoolkit.denoising import _bands as bands, _weights as weights
+from vptoolkit.denoising._shrink import learned, methods, tiles
 
 
 def reference(model, x, levels):
@@ -30,7 +30,9 @@ def reference(model, x, levels):
         return np.tensordot(patches, kernel, ndim + 1) + model.get(f"{name}.bias", 0)
 
     def block(name, a):
-        return a + convolve(f"{name}.second", np.maximum(convolve(f"{name}.first", a), 0))
+        for key in sorted(k[:-6] for k in model if k.startswith(name) and k.endswith(".first")):
+            a = a + convolve(f"{key}.second", np.maximum(convolve(f"{key}.first", a), 0))
+        return a
 
     def spread(a):
         fine = np.empty((*(2 * n for n in a.shape[:-1]), a.shape[-1] // len(corners)))
@@ -53,7 +55,7 @@ def reference(model, x, levels):
             features += [*parts, np.sqrt(np.mean(np.square(parts), axis=0))]
         half = convolve("head", np.stack(features, -1))
         half += np.log(levels / levels.max()) @ model["levels"] + model["levels.bias"]
-        half = block("encode1", half) if ndim == 2 else half
+        half = block("encode1", half)
         quarter = block("encode2", convolve("down1", half))
         eighth = block("bottom", convolve("down2", quarter))
         quarter = block("decode2", quarter + spread(convolve("up2", eighth)))
@@ -62,7 +64,7 @@ def reference(model, x, levels):
         picks += list(len(z) + np.arange(len(x) * len(corners)).reshape(len(x), -1))
         return np.array([spread(output[..., pick])[..., 0] for pick in picks])
 
-    maps = view(z) if ndim == 3 else (view(z) + np.flip(view(np.flip(z, (1, 2))), (1, 2))) / 2
+    maps = view(z) if len(x) == 1 else (view(z) + np.flip(view(np.flip(z, (1, 2))), (1, 2))) / 2
     noise = np.zeros(x.shape)
     for b, (c, window) in enumerate(zip(owners, windows, strict=True)):
         share, offset = scipy.special.expit(maps[b]), maps[len(z) + c]
@@ -73,10 +75,11 @@ def reference(model, x, levels):
 
 @pytest.mark.parametrize("shape", [(1, 24, 40), (3, 16, 136), (1, 8, 16, 24)])
 def test_the_compiled_network_matches_numpy(shape, isa, rng):
-    model = weights.shipped(len(shape) - 1, shape[0])
+    model = weights.shipped(weights.SHRINKAGE[len(shape) - 1, shape[0]])
     x = rng.standard_normal(shape) + 0.5 * rng.standard_normal(shape).cumsum(-1)
     levels = rng.uniform(0.7, 1.3, len(bands.band_channels(len(shape) - 1, shape[0])))
-    found = shrinkage.Shrinkage(shape[1:], levels, 2)(x)
+    by_channel = np.split(levels, np.cumsum(bands.band_counts(len(shape) - 1, shape[0]))[:-1])
+    found = learned.Shrinkage(shape[1:], by_channel, 2)(x)
     np.testing.assert_allclose(found, reference(model, x, levels), atol=2e-4)
 
 
@@ -121,17 +124,17 @@ def test_tiles_leave_no_seams(clean, longest, tolerance, monkeypatch):
     assert abs(psnr(clean, tiled) - psnr(clean, whole)) < tolerance
 
 
-def test_the_weights_take_under_a_megabyte():
-    folder = resources.files("vptoolkit.denoising.learned")
-    sizes = [len((folder / f"{name}.npz").read_bytes()) for name in weights.MODELS.values()]
-    assert sum(sizes) < 1_000_000
+def test_the_weights_take_under_three_megabytes():
+    files = [file for file in resources.files(weights).iterdir() if file.name.endswith(".npz")]
+    assert len(files) == 5
+    assert sum(len(file.read_bytes()) for file in files) < 3_000_000
 
 
 def test_weights_survive_saving_and_a_newer_version_is_refused(monkeypatch):
-    model, file = weights.shipped(2, 1), io.BytesIO()
+    model, file = weights.shipped("grey"), io.BytesIO()
     weights.save(file, model)
     for name, values in weights.load(io.BytesIO(file.getvalue())).items():
         np.testing.assert_allclose(values, model[name], atol=1e-6)
     monkeypatch.setattr(weights, "VERSION", 0)
-    with pytest.raises(ValueError, match="version 1"):
+    with pytest.raises(ValueError, match="version 2"):
         weights.load(io.BytesIO(file.getvalue()))

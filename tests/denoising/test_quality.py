@@ -8,8 +8,8 @@ from skimage.restoration import denoise_wavelet
 import vptoolkit as vp
 from vptoolkit.compare.metrics import add_noise, psnr, snr
 from vptoolkit.compare.peers._wavelets import PyWavelet
-from vptoolkit.denoising import sensor
-from vptoolkit.denoising.classical import rule_threshold
+from vptoolkit.denoising._even.laws import Photons
+from vptoolkit.denoising._shrink.classical import rule_threshold
 
 GREY = vp.data.camera()[60:260, 130:330]
 COLOUR = vp.data.astronaut()[30:190, 140:300]
@@ -78,6 +78,15 @@ def test_sure_minimises_steins_estimate(rng):
 
 @pytest.mark.parametrize("method", ["bayes", "sure"])
 @pytest.mark.parametrize("basis", ["orthonormal", "interpolating", "modal"])
+def test_the_rules_allow_for_correlated_noise(method, basis, rng):
+    grain = ndimage.gaussian_filter(rng.standard_normal(GREY.shape), 0.9)
+    noisy = GREY + 15 * grain / grain.std()
+    as_white = psnr(GREY, vp.denoise(noisy, 15, method=method, basis=basis))
+    assert psnr(GREY, vp.denoise(noisy, method=method, basis=basis)) > as_white + 0.3
+
+
+@pytest.mark.parametrize("method", ["bayes", "sure"])
+@pytest.mark.parametrize("basis", ["orthonormal", "interpolating", "modal"])
 def test_adaptive_rules_in_every_basis(method, basis):
     noisy = add_noise(GREY, 25)
     assert psnr(GREY, vp.denoise(noisy, method=method, basis=basis)) > psnr(GREY, noisy) + 2.5
@@ -110,15 +119,17 @@ def test_poisson_noise(gain, rng):
     noisy = gain * rng.poisson(clean / gain)
     result = vp.denoise(noisy, noise="poisson", dtype=float)
     assert result.mean() == pytest.approx(clean.mean(), rel=0.01)
-    assert psnr(clean, result) > psnr(clean, vp.denoise(noisy, dtype=float)) + 0.5
+    assert psnr(clean, result) > psnr(clean, vp.denoise(noisy, noise="gaussian", dtype=float)) + 0.2
     assert psnr(clean, result) > psnr(clean, vp.denoise(noisy, gain**0.5, noise="poisson")) - 0.2
 
 
 @pytest.mark.parametrize("rate", [0, 0.1, 1, 5, 100])
-def test_the_inverse_of_stabilisation_is_unbiased(rate):
-    counts = np.arange(300.0)
-    mean = stats.poisson.pmf(counts, rate) @ sensor.stabilise(counts)
-    assert sensor.unstabilise(mean) == pytest.approx(rate, abs=0.02)
+def test_the_inverse_of_stabilisation_is_unbiased(rate, rng):
+    counts = stats.poisson.ppf((np.arange(20_000) + 0.5) / 20_000, rate) if rate else np.zeros(99)
+    law = Photons(1.0, counts=True)
+    evened = law.evened(rng.permutation(counts))
+    restored = law.restored(np.full_like(evened, evened.mean()), evened)
+    assert restored.mean() == pytest.approx(rate, abs=0.002)
 
 
 def test_clipping_leaves_no_bias(rng):

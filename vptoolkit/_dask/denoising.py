@@ -11,35 +11,70 @@ from dask.base import compute
 from dask.delayed import delayed
 
 from .._checks import Array, working_dtype
-from ..denoising.classical import RULES, Thresholding
-from ..denoising.methods import Finder
-from ..denoising.noise import Group
-from ..denoising.plan import DenoisingPlan
-from ..denoising.tiles import MULTIPLE, whole
-from .blocks import Lazy, block_bytes, map_blocks, rechunk, with_whole
+from ..denoising._noise import Group, Noise
+from ..denoising._plan import DenoisingPlan
+from ..denoising._shrink.classical import Thresholding
+from ..denoising._shrink.methods import Classical, Finder
+from ..denoising._shrink.tiles import MULTIPLE, whole
+from .blocks import Lazy, block_bytes, chunk_starts, map_blocks, map_placed, rechunk, with_whole
 from .transform import backward, forward
 
 # With its halo, a block of these sides is a whole number of the learned method's tiles.
 _LONGEST = {1: 1 << 21, 2: 1536, 3: 128}
 
 
-def denoise(plan: DenoisingPlan, x: Lazy, dtype: np.dtype, workers: int) -> Lazy:
-    if plan.method in RULES:
-        return _by_rule(plan, x, dtype, workers)
-    axes, halo = plan.layout.axes, plan.halo
-    channels = x.size // math.prod(x.shape[axis] for axis in axes)
-    affordable = (block_bytes() / working_dtype(x.dtype).itemsize / channels) ** (1 / len(axes))
-    side = min(_LONGEST.get(len(axes), 32), int(affordable) // MULTIPLE * MULTIPLE)
-    sides = [max(side, 2 * halo) if axis in axes else n for axis, n in enumerate(x.shape)]
-    x = rechunk(x, tuple(_chunks(n, s, halo) for n, s in zip(x.shape, sides, strict=True)))
-    depth = {axis: halo * (count > 1) for axis, count in enumerate(x.numblocks)}
-    kernel = functools.partial(_run, plan, dtype, workers)
-    blocks = map_blocks(kernel, da.overlap.overlap(x, depth, "none"), dtype, "vp-denoise")
+def denoise(plan: DenoisingPlan, x: Lazy) -> Lazy:
+    """Denoise images that have their channels first, after any axes that count them."""
+    counting = x.ndim - 1 - len(plan.shape)
+    itemsize = working_dtype(x.dtype).itemsize
+    if (
+        math.prod(x.shape[:counting]) > 1
+        and math.prod(x.shape[counting:]) * itemsize <= block_bytes()
+    ):
+        x = with_whole(x, range(counting, x.ndim), itemsize)
+        return map_blocks(functools.partial(_whole_images, plan), x, plan.dtype, "vp-denoise")
+    if counting:
+        return da.stack([denoise(plan, part) for part in x])
+    noise = plan.noise_in(x)
+    if isinstance(plan.method, Classical):
+        return _by_rule(plan, plan.method, noise, x)
+    return _in_blocks(plan, plan.method.halo, noise, x)
+
+
+def _whole_images(plan: DenoisingPlan, images: Array) -> Array:
+    output = np.empty(images.shape, plan.dtype)
+    plan.run(images, output)
+    return output
+
+
+def _overlapping(x: Lazy, halo: int) -> tuple[Lazy, dict[int, int]]:
+    """Return an image in chunks that blocks with this halo can be made of, and each axis's halo."""
+    ndim = x.ndim - 1
+    affordable = (block_bytes() / working_dtype(x.dtype).itemsize / len(x)) ** (1 / ndim)
+    side = max(min(_LONGEST.get(ndim, 32), int(affordable) // MULTIPLE * MULTIPLE), 2 * halo)
+    x = rechunk(x, (-1, *(_chunks(length, side, halo) for length in x.shape[1:])))
+    return x, {axis: halo * (count > 1) for axis, count in enumerate(x.numblocks)}
+
+
+def _in_blocks(plan: DenoisingPlan, halo: int, noise: Noise, x: Lazy) -> Lazy:
+    x, depth = _overlapping(x, halo)
+    origins = [[max(start - halo, 0) for start in starts] for starts in chunk_starts(x)]
+    kernel = functools.partial(_block, plan, noise, origins)
+    blocks = map_blocks(kernel, da.overlap.overlap(x, depth, "none"), plan.dtype, "vp-denoise")
     return da.overlap.trim_internal(blocks, depth, "none")
 
 
-def _run(plan: DenoisingPlan, dtype: np.dtype, workers: int, block: Array) -> Array:
-    return plan.run(block, dtype, workers)
+def _block(
+    plan: DenoisingPlan,
+    noise: Noise,
+    origins: Sequence[Sequence[int]],
+    block: Array,
+    block_id: Sequence[int] = (),
+) -> Array:
+    output = np.empty(block.shape, plan.dtype)
+    origin = [starts[index] for starts, index in zip(origins, block_id, strict=True)]
+    plan.run_block(block, output, noise, origin[1:])
+    return output
 
 
 def _chunks(length: int, side: int, shortest: int) -> tuple[int, ...]:
@@ -47,59 +82,62 @@ def _chunks(length: int, side: int, shortest: int) -> tuple[int, ...]:
     return tuple(np.diff([*starts, length]).tolist())
 
 
-def _by_rule(plan: DenoisingPlan, x: Lazy, dtype: np.dtype, workers: int) -> Lazy:
-    working, axes = working_dtype(x.dtype), plan.layout.axes
-    x = with_whole(x, [axis for axis in range(x.ndim) if axis not in axes], working.itemsize)
-    source: Lazy = plan.layout.channels_first(x)
-    rule = plan.settings.thresholding(source.shape[1:])
-    noises = []
-    for group in plan.groups:
-        chunks = ((len(group.channels),), *source.chunks[1:])
-        kernel = functools.partial(plan.scaled, group=group)
-        scaled = map_blocks(kernel, source, working, "vp-scaled", chunks=chunks)
-        for channel, variances in zip(scaled, group.variances, strict=True):
-            sigma = max(math.sqrt(variances.mean()), 1e-6)
-            noises.append(rechunk(sigma * _noise(rule, channel / sigma, workers), chunks[1:]))
-    pairs = [part for noise in noises for part in (noise, axes)]
-    kernel = functools.partial(_subtract, plan, dtype)
+def _by_rule(plan: DenoisingPlan, rule: Classical, noise: Noise, x: Lazy) -> Lazy:
+    working, groups = working_dtype(x.dtype), noise.groups if plan.strength else ()
+    x = with_whole(x, [0], working.itemsize)
+    found = []
+    for group in groups:
+        chunks = ((len(group.channels),), *x.chunks[1:])
+        kernel = functools.partial(_scaled, plan, group)
+        scaled = map_blocks(kernel, x, working, "vp-scaled", chunks=chunks)
+        for channel, levels in zip(scaled, group.levels, strict=True):
+            thresholding = rule.thresholding(plan.shape, levels)
+            found.append(_noise(thresholding, channel, plan.workers))
+    halo = max((law.reach(x.ndim - 1) for group in groups for law in group.laws), default=0)
+    x, depth = _overlapping(x, halo) if halo else (x, dict.fromkeys(range(x.ndim), 0))
+    found = [rechunk(channel[None], (1, *x.chunks[1:])) for channel in found]
+    x, *found = (da.overlap.overlap(part, depth, "none") if halo else part for part in (x, *found))
     every = tuple(range(x.ndim))
-    meta = np.empty((0,) * x.ndim, dtype)
-    return da.blockwise(kernel, every, x, every, *pairs, meta=meta, token="vp-denoise")
+    pairs = [part for channel in found for part in (channel[0], every[1:])]
+    kernel = functools.partial(_subtract, plan, groups)
+    meta = np.empty((0,) * x.ndim, plan.dtype)
+    result = da.blockwise(kernel, every, x, every, *pairs, meta=meta, token="vp-denoise")
+    return da.overlap.trim_internal(result, depth, "none") if halo else result
+
+
+def _scaled(plan: DenoisingPlan, group: Group, block: Array) -> Array:
+    """Even a block, but keep its offset, which must be the same in all."""
+    return plan.evened(block, whole(block.shape[1:])[0].source, group).scaled(centre=False)
 
 
 def _noise(rule: Thresholding, x: Lazy, workers: int) -> Lazy:
     if not rule.plan.levels:
         return da.zeros_like(x)
     coefficients = forward(rule.plan, x, workers)
-    blocks = list(zip(coefficients.to_delayed().flat, _origins(coefficients), strict=True))
+    blocks = zip(coefficients.to_delayed().flat, _origins(coefficients), strict=True)
     sums = [delayed(rule.summaries, pure=True)(*block) for block in blocks]
     while len(sums) > 1:
         sums = [delayed(sum, pure=True)(sums[i : i + 8]) for i in range(0, len(sums), 8)]
-    kernel = functools.partial(_keep_noise, rule, [np.cumsum((0, *c)) for c in coefficients.chunks])
-    noise = map_blocks(kernel, coefficients, x.dtype, "vp-threshold", summaries=sums[0])
-    return backward(rule.plan, noise, workers)
+    kernel = functools.partial(_keep_noise, rule)
+    return backward(
+        rule.plan, map_placed(kernel, coefficients, x.dtype, summaries=sums[0]), workers
+    )
 
 
-def _keep_noise(
-    rule: Thresholding,
-    starts: Sequence[Array],
-    block: Array,
-    summaries: Array,
-    block_id: Sequence[int] = (),
-) -> Array:
+def _keep_noise(rule: Thresholding, block: Array, origin: Sequence[int], summaries: Array) -> Array:
     noise = block.copy()
-    rule.keep_noise(noise, [s[i] for s, i in zip(starts, block_id, strict=True)], summaries)
+    rule.keep_noise(noise, origin, summaries)
     return noise
 
 
-def _subtract(plan: DenoisingPlan, dtype: np.dtype, block: Array, *noises: Array) -> Array:
-    remaining = iter(noises)
+def _subtract(plan: DenoisingPlan, groups: Sequence[Group], block: Array, *found: Array) -> Array:
+    remaining, output = iter(found), np.empty(block.shape, plan.dtype)
 
     def finder(group: Group) -> Finder:
-        return lambda tile, report: np.stack([next(remaining) for _ in group.channels])
+        return lambda *_: np.stack([next(remaining) for _ in group.channels])
 
-    shape = plan.layout.channels_first(block).shape[1:]
-    return plan.subtract(block, dtype, plan.groups, finder, whole(shape))
+    plan.subtract(block, output, groups, finder, whole(block.shape[1:]))
+    return output
 
 
 def gather_windows(x: Lazy, sides: Sequence[int], places: Sequence[Array]) -> Array:
@@ -135,4 +173,4 @@ def _window_parts(block: Array, sides: Sequence[int], corners: Array) -> Array:
 
 
 def _origins(x: Lazy) -> list[tuple[int, ...]]:
-    return list(itertools.product(*(np.cumsum((0, *c[:-1])).tolist() for c in x.chunks)))
+    return list(itertools.product(*chunk_starts(x)))

@@ -5,9 +5,8 @@ from typing import Any
 
 import click
 
+from .._choices import DENOISING_METHODS, NOISE_KINDS, NoiseKind
 from . import _options
-
-METHODS = ("auto", "learned", "wiener", "bayes", "sure", "visu")
 
 
 @click.command("denoise")
@@ -20,7 +19,7 @@ METHODS = ("auto", "learned", "wiener", "bayes", "sure", "visu")
 )
 @click.option(
     "--method",
-    type=click.Choice(METHODS),
+    type=click.Choice(DENOISING_METHODS),
     default="auto",
     help="auto picks the best for the input.",
 )
@@ -33,9 +32,9 @@ METHODS = ("auto", "learned", "wiener", "bayes", "sure", "visu")
 )
 @click.option(
     "--noise",
-    type=click.Choice(["gaussian", "poisson"]),
-    default="gaussian",
-    help="poisson is for photon counts.",
+    type=click.Choice(NOISE_KINDS),
+    default="auto",
+    help="auto measures it. gaussian has one level, poisson is for photon counts, rician for MRI.",
 )
 @_options.writing
 @_options.reading
@@ -43,16 +42,18 @@ METHODS = ("auto", "learned", "wiener", "bayes", "sure", "visu")
 @_options.workers
 @_options.scheduler
 @_options.reporting
-def command(sigma: float | None, method: str, strength: float, noise: str, **shared: Any) -> None:
+def command(
+    sigma: float | None, method: str, strength: float, noise: NoiseKind, **shared: Any
+) -> None:
     """Remove noise from images, volumes and signals.
 
-    Alpha and a table's time column pass through. The frames of an animation or of a 4D scan are
-    denoised one at a time.
+    The noise is measured, and printed. Alpha and a table's time column pass through. The frames of
+    an animation or of a 4D scan are denoised one at a time.
 
     \b
     Examples:
       vptoolkit denoise photo.jpg -o clean.png
-      vptoolkit denoise scan.nii.gz -o clean.nii.gz --sigma 20
+      vptoolkit denoise scan.nii.gz -o clean.nii.gz --noise rician
       vptoolkit denoise ecg.csv -o clean.csv --strength 0.7
       vptoolkit denoise stack.zarr -o clean.zarr --scheduler tcp://HOST:8786
       vptoolkit denoise night/ -o clean/ --format png

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._checks import Array, one_of
-from ..denoising.classical import RULES, rule_threshold
+from ..denoising._shrink.classical import RULES, rule_threshold
 from ..transform._thresholding import shrink
 
 Shrinker = Callable[[Array, float | Array], Array]  # of a band and its noise gains

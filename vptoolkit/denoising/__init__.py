@@ -1,5 +1,10 @@
-"""Denoising of signals, images and volumes."""
+"""Denoising of signals, images and volumes, in three steps.
 
-from .api import denoise, estimate_sigma
+`_measure` describes the noise as a `NoiseModel`. `_even` turns the data into values whose noise has
+one level. `_shrink` finds that noise, and `_plan` takes an array through the three.
+"""
 
-__all__ = ["denoise", "estimate_sigma"]
+from ._api import default_method, denoise, estimate_noise, estimate_sigma
+from ._model import NoiseModel
+
+__all__ = ["NoiseModel", "default_method", "denoise", "estimate_noise", "estimate_sigma"]

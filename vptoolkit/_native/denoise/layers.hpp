@@ -31,7 +31,7 @@ struct Convolution {
     const float* bias;
     std::array<Index, 3> taps;
     Index step;
-    bool add;  // to what the target holds
+    bool add;      // to what the target holds
     bool rectify;  // in convolve_patches only
 };
 

@@ -5,48 +5,58 @@ from typing import Any
 
 import numpy as np
 
+from ... import NoiseModel, denoise, estimate_noise
 from ..._checks import Array
-from ...denoising.pipeline import make_plan
+from ..._choices import NoiseKind
+from ...denoising import default_method
 from ...io import Image
 from .._console import FileResult
 from .._job import Job, fields_of, frame_count, nan_policy, size_of
 from .describe import kept_columns
 
+_SHOWN = 6  # channels whose noise is printed
 
-def denoise_file(job: Job, **choices: Any) -> FileResult:
+
+def denoise_file(job: Job, sigma: float | None, noise: NoiseKind, **choices: Any) -> FileResult:
     """Denoise, lazily if the input is large; `choices` are keywords of `vptoolkit.denoise`."""
     image = job.open()
     target = job.claim_for(image)
     job.check_result(image.data.size, image, target)
-    choices["nan_policy"] = nan_policy(image)
-    parts = _with_channels_apart(image)
+    parts, policy = _with_channels_apart(image), nan_policy(image)
     count = frame_count(parts)
-    sigmas: list[tuple[float, ...]] = []
-    methods: list[str] = []
+    found: list[list[dict[str, Any]]] = []
 
     def denoised(part: Image) -> Array:
-        plan = make_plan(part.data, channel_axis=part.channel_axis, alpha=part.has_alpha, **choices)
-        done = len(sigmas)
-        sigmas.append(plan.sigma)
-        methods.append(plan.method)
-        return plan.apply(
+        shared: dict[str, Any] = {"channel_axis": part.channel_axis, "alpha": part.has_alpha}
+        shared |= {"nan_policy": policy, "noise": noise}
+        channels, done = part.length("C") - part.has_alpha, len(found)
+        if sigma is None:
+            shared["noise"] = estimate_noise(part.data, **shared)
+            found.append(_by_channel(shared["noise"], noise)[:channels])
+        else:
+            found.append([{"sigma": sigma}] * channels)
+        if choices["method"] == "auto":
+            choices["method"] = default_method([part.length(a) for a in part.axes if a != "C"])
+        return denoise(
             part.data,
+            sigma,
             dtype=job.settings.dtype,
             progress=lambda share: job.progress((done + share) / count),
             workers=job.settings.workers,
+            **shared,
+            **choices,
         )
 
     result = job.write(target, image.with_data(parts.map_frames(denoised).data))
+    # A row for each true frame, and a column for each channel.
     letters = parts.frame_axes
-    by_frame = np.reshape(sigmas, [*(parts.length(letter) for letter in letters), -1])
-    over = tuple(index for index, letter in enumerate(letters) if letter in image.axes)
-    sigma = by_frame.mean(axis=over).ravel().tolist()
-    fields = {"sigma": sigma, "sigma_estimated": choices["sigma"] is None, "method": methods[0]}
-    return FileResult(
-        target,
-        _summary(result, sigma, choices["sigma"] is None, methods[0]),
-        fields_of(result) | fields,
-    )
+    table = np.reshape(np.array(found, object), [*map(parts.length, letters), -1])
+    frames = [index for index, letter in enumerate(letters) if letter in image.axes]
+    table = np.moveaxis(table, frames, range(len(frames))).reshape(frame_count(image), -1)
+    sigmas = [float(np.mean([entry["sigma"] for entry in column])) for column in table.T]
+    fields = {"sigma": sigmas, "sigma_estimated": sigma is None, "method": choices["method"]}
+    fields["noise"] = list(table[0]) if sigma is None else None
+    return FileResult(target, _summary(result, **fields), fields_of(result) | fields)
 
 
 def _with_channels_apart(image: Image) -> Image:
@@ -57,11 +67,26 @@ def _with_channels_apart(image: Image) -> Image:
     return Image(image.data, image.axes.replace("C", spare))
 
 
-def _summary(image: Image, sigma: list[float], estimated: bool, method: str) -> str:
+def _by_channel(model: NoiseModel, kind: str) -> list[dict[str, Any]]:
+    """Return the fields of each channel. Its sigma is what ``--sigma`` would take for this kind."""
+    sigma = np.sqrt(model.gain) if kind == "poisson" else model.sigma
+    lines = [line.rpartition(": ")[2] for line in str(model).splitlines()]
+    columns = map(np.atleast_1d, (sigma, model.gain, model.offset, model.read_noise, lines))
+    names = "sigma", "gain", "offset", "read_noise", "description"
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _summary(
+    image: Image, sigma: list[float], sigma_estimated: bool, method: str, noise: Any
+) -> str:
     shown = [f"{value:.3g}" if value < 1000 else f"{value:.0f}" for value in sigma]
-    noise = f"sigma {shown[0]}"
-    if estimated:
-        mean = "mean " * (frame_count(image) > 1)
-        noise = f"estimated {mean}sigma {', '.join(shown[:6])}" + ", ..." * (len(shown) > 6)
+    level, several = f"sigma {shown[0]}", frame_count(image) > 1
+    if sigma_estimated:
+        level = f"estimated {'mean ' * several}sigma {', '.join(shown[:_SHOWN])}"
+        level += ", ..." * (len(shown) > _SHOWN)
     kept = ", ".join(kept_columns(image))
-    return f"{size_of(image)}, {noise}, method {method}" + f"; not filtered: {kept}" * bool(kept)
+    lines = [f"{size_of(image)}, {level}, method {method}" + f"; not filtered: {kept}" * bool(kept)]
+    for channel, entry in enumerate((noise or [])[:_SHOWN]):
+        where = ", ".join(["first frame"] * several + [f"channel {channel}"] * (len(noise) > 1))
+        lines.append(f"  {where}{': ' * bool(where)}{entry['description']}")
+    return "\n".join(lines)

@@ -1,0 +1,144 @@
+"""The public face of measured noise."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._even.laws import Magnitude, Photons
+from ._noise import Noise
+
+
+class NoiseModel:
+    """The noise of an array, as `estimate_noise` measured it. Printing it describes it in words.
+
+    At a given value the variance is about ``gain * (value - offset) + read_noise**2``. The model
+    also holds how the noise is spread over bands, channels and places. Pass it to `denoise` as
+    ``noise=`` to use one measurement for a series, or to `vptoolkit.plot.noise` to see the fit.
+
+    Each attribute is a float, or an array with a value for each channel if there was a
+    `channel_axis`. All are in the data's units.
+
+    Attributes
+    ----------
+    sigma
+        The standard deviation at the value of the subject, rather than of a dark background.
+    gain
+        The growth of the variance with the value, which is the value of one photon. It is 0 if the
+        noise doesn't grow.
+    offset
+        The value of the darkest part. It is the detector's offset if that part had no light.
+    read_noise
+        The standard deviation at `offset`.
+    correlated
+        Whether neighbouring samples share their noise, as in a camera's pictures.
+
+    Examples
+    --------
+    >>> import numpy as np, vptoolkit as vp
+    >>> rng = np.random.default_rng(0)
+    >>> light = np.linspace(0, 50, 300) * np.ones((300, 1))
+    >>> model = vp.estimate_noise(100 + 4 * rng.poisson(light) + rng.normal(0, 3, light.shape))
+    >>> round(model.gain), model.correlated
+    (4, False)
+    """
+
+    def __init__(self, noise: Noise, by_channel: bool) -> None:
+        if not isinstance(noise, Noise):
+            raise TypeError("a NoiseModel is made by estimate_noise, not by calling the class")
+        self._noise, self._by_channel = noise, by_channel
+
+    @property
+    def sigma(self) -> Any:
+        return self._each(self._noise.sigma)
+
+    @property
+    def gain(self) -> Any:
+        return self._each(self._gain)
+
+    @property
+    def offset(self) -> Any:
+        return self._each(self._offset)
+
+    @property
+    def read_noise(self) -> Any:
+        return self._each(self._read_noise)
+
+    @property
+    def correlated(self) -> bool:
+        return any(group.correlated for group in self._noise.groups)
+
+    def __str__(self) -> str:
+        lines = [self._in_words(channel) for channel in range(len(self._noise.seen))]
+        return "\n".join(f"channel {c}: " * self._by_channel + line for c, line in enumerate(lines))
+
+    def __repr__(self) -> str:
+        return "NoiseModel:" + ("\n" if self._by_channel else " ") + str(self)
+
+    def _each(self, measure: Callable[[int], float]) -> Any:
+        values = [measure(channel) for channel in range(len(self._noise.seen))]
+        return np.array(values) if self._by_channel else values[0]
+
+    def _offset(self, channel: int) -> float:
+        law = self._noise.law_of(channel)
+        if not isinstance(law, Photons):
+            return self._noise.seen[channel].darkest
+        return law.floor if law.counts else max(law.floor, self._noise.seen[channel].darkest)
+
+    def _read_noise(self, channel: int) -> float:
+        at = self._offset(channel) if self._gain(channel) else self._noise.seen[channel].typical
+        return float(self._noise.deviation(channel, at))
+
+    def _gain(self, channel: int) -> float:
+        noise, low, high = self._noise, self._offset(channel), self._noise.seen[channel].typical
+        if isinstance(law := noise.law_of(channel), Photons):
+            return law.sigma * law.sigma
+        dark, lit = noise.deviation(channel, np.array([low, high])).tolist()
+        return (lit - dark) / (high - low) * (lit + dark) if lit > 1.15 * dark else 0.0
+
+    def _in_words(self, channel: int) -> str:
+        noise = self._noise
+        group, law, seen = noise.group_of(channel), noise.law_of(channel), noise.seen[channel]
+        sigma = f"sigma {_number(noise.sigma(channel))}"
+        if group is None:
+            return "looks noisy, but nothing could be measured" if seen.overlooked else "no noise"
+        if isinstance(law, Photons):
+            kind = "correlated " * group.correlated + (
+                "photon counts" if law.counts else "photon noise"
+            )
+            parts = [f"{kind}, {sigma} at the value {_number(seen.typical)}"]
+            parts += [
+                f"gain {_number(self._gain(channel))}",
+                f"offset {_number(self._offset(channel))}",
+            ]
+            parts += [f"read noise {_number(self._read_noise(channel))}"] * (not law.counts)
+        else:
+            kind = "correlated" if group.correlated else "white"
+            parts = [f"{kind + ' Rician' * isinstance(law, Magnitude)} noise, {sigma}"]
+        if group.spread:
+            if np.ptp(group.spread.curve) > _NOTABLE and not isinstance(law, Photons):
+                values = np.linspace(seen.points[0].min(), seen.points[0].max(), 50)
+                weakest, strongest = np.quantile(noise.deviation(channel, values), [0, 1])
+                parts += [f"from {_number(weakest)} to {_number(strongest)} with the brightness"]
+            if (by_place := np.ptp(group.spread.places)) > _NOTABLE:
+                parts += [
+                    f"up to {math.exp(by_place):.1f} times as strong in some places as in others"
+                ]
+        if limits := [_number(limit) for limit in law.limits if math.isfinite(limit)]:
+            parts += [f"clipped at {' and '.join(limits)}"]
+        return ", ".join(parts + ["but it looks noisier than that"] * seen.overlooked)
+
+
+_NOTABLE = math.log(1.4)
+
+
+def noise_of(model: NoiseModel) -> Noise:
+    """Return all that a model holds."""
+    if not isinstance(model, NoiseModel):
+        raise TypeError(f"expected the NoiseModel that estimate_noise returns, not {model!r}")
+    return model._noise
+
+
+def _number(value: float) -> str:
+    return f"{value:.0f}" if 1000 <= abs(value) < 1e7 else f"{value:.3g}"

@@ -1,0 +1,134 @@
+"""The description of an array's noise, measured or given. `NoiseModel` is its public face."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .._checks import Array
+from ._bands import total_variance
+from ._even.laws import Law, Magnitude, Photons
+from ._even.spread import Spread
+
+WHITE = np.ones(1)  # the levels of unit white noise: one serves all bands
+_JOINT = 3.0  # three channels whose sigmas are within this factor are denoised together
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """One channel, or three that are denoised together in opponent colours."""
+
+    channels: tuple[int, ...]
+    laws: tuple[Law, ...]
+    scales: Array
+    """What each channel is divided by, once its law has evened it."""
+    levels: tuple[Array, ...]
+    """The deviation of the noise that then remains, in each (opponent) channel and band."""
+    spread: Spread | None = None
+
+    @property
+    def correlated(self) -> bool:
+        return len(self.levels[0]) > 1
+
+    def apart(self, ndim: int) -> list["Group"]:
+        """Return a group for each channel, with the spectrum of the first."""
+        levels = self.levels[0] / math.sqrt(total_variance(self.levels[0], ndim))
+        pairs = zip(self.channels, self.laws, strict=True)
+        return [Group((c,), (law,), np.array([law.unit]), (levels,)) for c, law in pairs]
+
+
+@dataclass(frozen=True, eq=False)
+class Seen:
+    """The values of a channel on which its noise was measured."""
+
+    typical: float = 1.0
+    darkest: float = 0.0
+    points: Array = field(default_factory=lambda: np.zeros((2, 0)))
+    """The means of some patches, and the deviations within them."""
+    overlooked: bool = False
+    """Whether it looks far noisier than was measured."""
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """The noise of arrays with `ndim` axes besides their channels. One with none is in no group."""
+
+    kind: str
+    """What the caller said of it."""
+    ndim: int
+    groups: tuple[Group, ...]
+    seen: tuple[Seen, ...]
+
+    @classmethod
+    def given(cls, sigmas: Sequence[float], kind: str, ndim: int) -> "Noise":
+        """Describe white noise of a known level."""
+        added = Magnitude if kind == "rician" else Law
+        laws = {
+            c: Photons(s, counts=True) if kind == "poisson" else added(s)
+            for c, s in enumerate(sigmas)
+        }
+        together = alike([law.unit for law in laws.values()])
+        return cls(kind, ndim, tuple(white_groups(laws, together)), (Seen(),) * len(sigmas))
+
+    def group_of(self, channel: int) -> Group | None:
+        return next((group for group in self.groups if channel in group.channels), None)
+
+    def law_of(self, channel: int) -> Law:
+        group = self.group_of(channel)
+        return group.laws[group.channels.index(channel)] if group else Law(0.0)
+
+    def deviation(self, channel: int, values: Array | float) -> Array:
+        """Return the deviation of a channel's noise at these values, in a middling place."""
+        deviation, group = (
+            self.law_of(channel).deviation(np.asarray(values)),
+            self.group_of(channel),
+        )
+        if group is None or group.spread is None:
+            return deviation
+        shift = np.mean([self.seen[c].typical for c in group.channels]) - self.seen[channel].typical
+        return deviation * group.spread.at(values + shift)
+
+    def sigma(self, channel: int) -> float:
+        """Return the one figure for a channel's noise: its deviation at the subject's value."""
+        law = self.law_of(channel)
+        if isinstance(law, Magnitude):
+            return law.sigma
+        return float(self.deviation(channel, self.seen[channel].typical))
+
+    def of_first(self, count: int) -> "Noise":
+        """Leave out the channels from `count` on."""
+        groups = [
+            g for group in self.groups for g in self._without(group, range(count, len(self.seen)))
+        ]
+        return replace(self, groups=tuple(groups), seen=self.seen[:count])
+
+    def without_flat(self, image: Array) -> "Noise":
+        """Leave out the channels that are constant in `image`, which has them first."""
+        flat = [c for group in self.groups for c in group.channels if _is_flat(image[c])]
+        return replace(
+            self, groups=tuple(g for old in self.groups for g in self._without(old, flat))
+        )
+
+    def _without(self, group: Group, channels: Sequence[int]) -> list[Group]:
+        if not set(channels) & set(group.channels):
+            return [group]
+        return [single for single in group.apart(self.ndim) if single.channels[0] not in channels]
+
+
+def alike(sigmas: Sequence[float]) -> bool:
+    """Tell whether these are three channels that gain from being denoised together."""
+    return len(sigmas) == 3 and 0 < max(sigmas) <= _JOINT * min(sigmas)
+
+
+def white_groups(laws: Mapping[int, Law], together: bool) -> list[Group]:
+    """Group channels whose noise is white and independent. Those that have none are left out."""
+    noisy = [c for c, law in laws.items() if law.unit]
+    return [
+        Group(s, tuple(laws[c] for c in s), np.array([laws[c].unit for c in s]), (WHITE,) * len(s))
+        for s in ([tuple(noisy)] if together else [(c,) for c in noisy])
+    ]
+
+
+def _is_flat(channel: Array) -> bool:
+    return bool(channel.flat[0] == channel.flat[-1] and channel.min() == channel.max())

@@ -1,0 +1,1 @@
+"""The third step: finding the noise in data where it is even."""

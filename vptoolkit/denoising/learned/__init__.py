@@ -1,1 +1,0 @@
-"""Learned shrinkage on the undecimated frame, for images and volumes."""

@@ -1,0 +1,52 @@
+"""The fit behind a noise model."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..denoising._model import NoiseModel, noise_of
+from ._figures import new_axes
+
+
+def noise(model: NoiseModel, *, ax: Axes | None = None) -> Axes:
+    """Draw the noise's deviation against the value: a line for the model, dots for the data.
+
+    Each dot is a small patch. Detail in a patch lifts its dot, so a good line runs along the lower
+    edge of the cloud. For white noise a dot shows the finest detail only, and for correlated noise
+    all that varies in the patch.
+
+    Parameters
+    ----------
+    model : NoiseModel
+        From `vptoolkit.estimate_noise`.
+    ax : matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> import numpy as np, vptoolkit as vp
+    >>> model = vp.estimate_noise(np.random.default_rng(0).poisson(vp.data.camera()))
+    >>> vp.plot.noise(model, ax=Figure().subplots()).get_ylabel()
+    'standard deviation'
+    """
+    found = noise_of(model)
+    axes: Axes = new_axes((7, 4)) if ax is None else ax
+    count, top = len(found.seen), 0.0
+    rgb = any(len(group.channels) == 3 for group in found.groups)
+    for channel, seen in enumerate(found.seen):
+        if not seen.points.size:
+            continue
+        colour = ("tab:red", "tab:green", "tab:blue", "grey")[channel] if rgb else f"C{channel}"
+        values = np.linspace(seen.points[0].min(), seen.points[0].max(), 200)
+        fit = found.deviation(channel, values)
+        axes.scatter(seen.points[0], seen.points[1], s=4, color=colour, alpha=0.3, linewidths=0)
+        axes.plot(values, fit, color=colour if count > 1 else "C1", label=f"channel {channel}")
+        top = max(top, 1.6 * fit.max(), 1.5 * np.quantile(seen.points[1], 0.25))
+    title = "Correlated noise" if model.correlated else "Noise"
+    axes.set(xlabel="value", ylabel="standard deviation", ylim=(0, top or 1), title=title)
+    if 1 < len(axes.lines) <= 10:
+        axes.legend()
+    return axes
