@@ -1,104 +1,90 @@
-"""Train one model of the learned denoiser, and write its weights into the package."""
+"""Train a model of the denoiser, and write its weights into the package."""
 
-import time
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import cv2
 import numpy as np
 import torch
 
-from vptoolkit.denoising.learned import weights
+from vptoolkit.denoising import _weights
 
 from .. import common
-from . import images, patches, volumes
-from .muon import Muon
+from . import estimator, loop, patches, volumes
 from .network import Shrinkage
+from .pictures import Photographs
 
 
 @dataclass(frozen=True)
 class Recipe:
-    arrays: Callable[[Path, np.random.Generator], list[np.ndarray]]
     ndim: int
-    channels: int
-    widths: tuple[int, int, int]
+    channels: tuple[int, ...]  # of the patches, step by step in turn
     steps: int
-    early: tuple[int, int]  # the number and the side of the patches in the first 70% of the steps
-    late: tuple[int, int]
-    rate: float
+    sizes: tuple[tuple[int, int], ...]  # number and side of the patches, part by part of the run
+    rates: tuple[float, ...]  # at evenly spaced steps
     start: str | None = None  # the model that this one goes on from
+    dim: float = 0  # the share of the camera's shots that are taken in dim light
 
 
+ESTIMATORS = {"noise-2d": 2, "noise-3d": 3}
+WIDTHS = {2: 64, 3: 48}
 RECIPES = {
-    "narrow": Recipe(images.grey_images, 2, 1, (32, 64, 64), 20000, (12, 64), (4, 128), 6e-3),
-    "grey": Recipe(
-        images.grey_images, 2, 1, (48, 64, 64), 10000, (14, 64), (5, 112), 4e-3, "narrow"
-    ),
-    "colour": Recipe(
-        images.colour_images, 2, 3, (48, 64, 64), 12500, (10, 64), (4, 112), 4e-3, "grey"
-    ),
-    "volume": Recipe(volumes.volumes, 3, 1, (32, 32, 32), 5500, (2, 32), (1, 48), 8e-3),
+    "trunk": Recipe(2, (1, 3), 20000, ((9, 64),), (6e-3, 6e-3, 4e-3)),
+    "grey": Recipe(2, (1,), 15000, ((11, 64), (5, 96)), (4e-3, 0), "trunk", 0.25),
+    "colour": Recipe(2, (3,), 12000, ((11, 64), (5, 96)), (4e-3, 0), "trunk", 0.25),
+    "volume": Recipe(3, (1,), 7500, ((2, 32), (2, 32), (2, 32), (1, 48)), (7e-3, 6e-3, 3e-3, 0)),
 }
 
 
-def train(name: str, data: Path, folder: Path) -> Shrinkage:
+def shrinkage(name: str, data: Path, folder: Path) -> Shrinkage:
     """Train, going on from the checkpoint in `folder` if there is one."""
-    torch.manual_seed(0)
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
     recipe = RECIPES[name]
-    model = Shrinkage(recipe.ndim, recipe.channels, recipe.widths)
+    torch.manual_seed(0)
     if recipe.start:
-        model.start_from_grey(train(recipe.start, data, folder).state_dict())
-    inner = {n: p for n, p in model.named_parameters() if p.ndim > 2 and "tail" not in n}
-    outer = [p for n, p in model.named_parameters() if n not in inner]
-    adam = torch.optim.Adam(outer, betas=(0.9, 0.99), fused=True)
-    optimisers = {Muon(inner.values(), 0, 0.02): recipe.rate, adam: 1e-3}
-    checkpoint, done = folder / f"{name}.pt", 0
-    if checkpoint.exists():
-        done, *states = torch.load(checkpoint)
-        for part, state in zip([model, *optimisers], states, strict=True):
-            part.load_state_dict(state)
-    if done >= recipe.steps:
-        return model
+        model = shrinkage(recipe.start, data, folder)
+    else:
+        model = Shrinkage(recipe.ndim, max(recipe.channels), WIDTHS[recipe.ndim])
 
-    arrays = recipe.arrays(data, np.random.default_rng(0))
-    losses = []
-    for step in range(done + 1, recipe.steps + 1):
-        schedule = min(step / 200, 1, (1 - step / recipe.steps) / 0.7 + 0.003)
-        for optimiser, rate in optimisers.items():
-            optimiser.param_groups[0]["lr"] = rate * schedule
-        size = recipe.early if step < 0.7 * recipe.steps else recipe.late
-        rng = np.random.default_rng(step + 100_000 * bool(recipe.start))
-        clean, noise, levels, weight = patches.batch(arrays, *size, rng)
+    @functools.cache
+    def source() -> Callable[..., patches.Pair]:
+        if recipe.ndim == 3:
+            return volumes.Volumes(data).pair
+        return functools.partial(patches.picture_pair, Photographs(data), recipe.dim)
+
+    def loss(step: int) -> torch.Tensor:
+        rng = np.random.default_rng([list(RECIPES).index(name), step])
+        count, size = recipe.sizes[step * len(recipe.sizes) // recipe.steps]
+        channels = recipe.channels[step % len(recipe.channels)]
+        *parts, sigmas = zip(*(source()(size, channels, rng) for _ in range(count)), strict=True)
+        clean, noise, levels = map(torch.stack, parts)
         errors = (model(clean + noise, levels) - noise).square().flatten(1).mean(1)
-        loss = (
-            2 * (errors * weight).sqrt().mean()
-        )  # the root keeps smooth patches from being ignored
-        model.zero_grad()
-        loss.backward()
-        torch.nn.utils.clip_grad_norm_(model.parameters(), 2.0, foreach=True)
-        for optimiser in optimisers:
-            optimiser.step()
-        losses.append(loss.item())
-        if step % 500 == 0 or step in (100, 200, recipe.steps):
-            print(f"{step} loss {np.mean(losses):.4f} CPU {time.process_time():.0f} s", flush=True)
-            losses.clear()
-            partial = checkpoint.with_suffix(".partial")
-            torch.save([step, *(part.state_dict() for part in [model, *optimisers])], partial)
-            partial.replace(checkpoint)
+        # The root keeps smooth patches from being ignored, and the divisor weak noise.
+        return 2 * (errors / torch.tensor(sigmas) ** 1.3).sqrt().mean()
+
+    kernels = [p for p in model.parameters() if p.ndim == 5]
+    loop.train(model, kernels, loss, recipe.steps, recipe.rates, folder / f"{name}.pt")
     return model
 
 
 def main() -> None:
     parser = common.parser(__doc__)
-    parser.add_argument("model", choices=["grey", "colour", "volume"])
+    parser.add_argument("model", choices=[*RECIPES, *ESTIMATORS])
     parser.add_argument("--checkpoints", type=Path, default=common.ROOT / "build" / "training")
     args = parser.parse_args()
     args.checkpoints.mkdir(parents=True, exist_ok=True)
-    model = train(args.model, args.data, args.checkpoints)
-    with Path(weights.__file__).with_name(f"{args.model}.npz").open("wb") as file:
-        weights.save(file, model.for_package())
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    cv2.setNumThreads(1)
+    if args.model in ESTIMATORS:
+        weights = estimator.train(ESTIMATORS[args.model], args.data, args.checkpoints)
+    else:
+        model = shrinkage(args.model, args.data, args.checkpoints)
+        weights = model.for_package(RECIPES[args.model].channels[0])
+    if args.model != "trunk":
+        with Path(_weights.__file__).with_name(f"{args.model}.npz").open("wb") as file:
+            _weights.save(file, weights)
 
 
 if __name__ == "__main__":

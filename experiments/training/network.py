@@ -1,4 +1,4 @@
-"""The learned shrinkage in PyTorch. `vptoolkit.denoising.learned` runs the same without it."""
+"""The learned shrinkage in PyTorch. `vptoolkit.denoising` runs the same without it."""
 
 import functools
 import itertools
@@ -7,17 +7,16 @@ import numpy as np
 import scipy.fft
 import torch
 from torch import Tensor, nn
-from torch.nn import functional
 
-from vptoolkit.denoising.learned import bands
+from vptoolkit.denoising import _bands
+from vptoolkit.denoising._shrink.network import BLOCKS
 
-CONVOLUTION = {2: nn.Conv2d, 3: nn.Conv3d}
-CHANNELS_LAST = {2: torch.channels_last, 3: torch.channels_last_3d}
+from .residual import Block, kernel
 
 
 @functools.cache
 def band_windows(size: int, ndim: int, channels: int) -> Tensor:
-    return torch.from_numpy(np.stack([*bands.band_windows((size,) * ndim, channels)]))
+    return torch.from_numpy(np.stack([*_bands.band_windows((size,) * ndim, channels)]))
 
 
 @functools.cache
@@ -29,124 +28,127 @@ def dct_matrix(size: int, *, by_phase: bool = False) -> Tensor:
 
 def along_axes(matrix: Tensor, x: Tensor) -> Tensor:
     """Apply a matrix along each axis after batch and channel."""
-    matrix = matrix.to(x.dtype)
-    x = matrix @ (x @ matrix.T)
-    return (matrix @ x.flatten(3)).view_as(x) if x.ndim == 5 else x
+    x = x @ matrix.T
+    for axis in range(2, x.ndim - 1):
+        lines = x.flatten(axis + 1).flatten(0, axis - 1)
+        x = torch.bmm(matrix.expand(len(lines), -1, -1), lines).view_as(x)
+    return x
 
 
 def enlarge(x: Tensor) -> Tensor:
-    """Spread the channels over cells of 2x2 or 2x2x2 samples."""
-    batch, _, *shape = x.shape
+    """Spread the channels, which are last, over cells of 2x2 or 2x2x2 samples."""
+    batch, *shape, _ = x.shape
     ndim = len(shape)
-    x = x.movedim(1, -1).reshape(batch, *shape, *[2] * ndim, -1)
+    x = x.reshape(batch, *shape, *[2] * ndim, -1)
     x = x.permute(0, *(1 + axis + ndim * k for axis in range(ndim) for k in (0, 1)), -1)
-    return x.reshape(batch, *(2 * n for n in shape), -1).movedim(-1, 1)
+    return x.reshape(batch, *(2 * n for n in shape), -1)
 
 
-class Block(nn.Module):
-    def __init__(self, ndim: int, width: int) -> None:
-        super().__init__()
-        self.first = CONVOLUTION[ndim](width, width, 3, padding=1)
-        self.second = CONVOLUTION[ndim](width, width, 3, padding=1, bias=False)
-        self.second.weight.data *= 0.3
-
-    def forward(self, x: Tensor) -> Tensor:
-        return self.second(self.first(x).relu_()).add_(x)
+def reduce(x: Tensor) -> Tensor:
+    """Undo `enlarge`."""
+    batch, *shape, _ = x.shape
+    ndim, halves = len(shape), [n // 2 for n in shape]
+    x = x.reshape(batch, *itertools.chain(*((n, 2) for n in halves)), -1)
+    x = x.permute(0, *range(1, 2 * ndim, 2), *range(2, 2 * ndim + 1, 2), -1)
+    return x.reshape(batch, *halves, -1)
 
 
 class Shrinkage(nn.Module):
-    """A U-Net at 1/2, 1/4 and 1/8 resolution that says how much of each coefficient is noise."""
+    """A U-Net at 1/2, 1/4 and 1/8 resolution that says how much of each coefficient is noise.
 
-    def __init__(self, ndim: int, channels: int, widths: tuple[int, int, int]) -> None:
+    A model of three channels takes grey patches too, by leaving out the colour differences.
+    """
+
+    def __init__(self, ndim: int, channels: int, width: int) -> None:
         super().__init__()
-        self.ndim, self.channels = ndim, channels
-        self.gains = torch.tensor(bands.noise_gains(ndim, channels), dtype=torch.float32)
-        owners = torch.tensor(bands.band_channels(ndim, channels))
-        self.membership = functional.one_hot(owners).T.float()
-        count, cell, convolution = len(owners), 2**ndim, CONVOLUTION[ndim]
-        top, middle, bottom = widths
-        self.head = convolution((cell + 1) * count, top, 1, bias=False)
-        self.levels = nn.Linear(count, top)
-        self.encode1 = Block(ndim, top) if ndim == 2 else nn.Identity()
-        self.decode1 = Block(ndim, top)
-        self.encode2, self.decode2 = Block(ndim, middle), Block(ndim, middle)
-        self.bottom = Block(ndim, bottom)
-        self.down1 = convolution(top, middle, 2, stride=2, bias=False)
-        self.down2 = convolution(middle, bottom, 2, stride=2, bias=False)
-        self.up2 = convolution(bottom, cell * middle, 1, bias=False)
-        self.up1 = convolution(middle, cell * top, 1, bias=False)
-        self.tail = convolution(top, count + cell * channels, 1)
-        self.tail.weight.data *= 0.1
-        self.to(memory_format=CHANNELS_LAST[ndim])
+        self.ndim, self.count = ndim, len(_bands.band_channels(ndim, channels))
+        cell, halving = 2**ndim, (ndim - 1, 2, 2)
+        self.head = kernel(1, 1, 1, (cell + 1) * self.count, width)
+        self.levels = nn.Parameter(0.1 * torch.randn(self.count, width))
+        self.kinds = nn.Parameter(torch.zeros(2, width))  # the first bias, for grey and for colour
+        self.stages = nn.ModuleDict(
+            {
+                name: nn.Sequential(*(Block(ndim, width) for _ in range(count)))
+                for name, count in BLOCKS[ndim].items()
+            }
+        )
+        self.down1, self.down2 = (kernel(*halving, width, width) for _ in range(2))
+        self.up1, self.up2 = (kernel(1, 1, 1, width, cell * width) for _ in range(2))
+        self.tail = nn.Parameter(
+            torch.randn(width, self.count + cell * channels) * 0.06 / width**0.5
+        )
+        self.tail_bias = nn.Parameter(torch.zeros(self.tail.shape[1]))
 
-    def body(self, features: Tensor, levels: Tensor) -> Tensor:
-        bias = self.levels((levels / levels.amax(1, keepdim=True)).log())
-        half = self.encode1(self.head(features).add_(bias.view(*bias.shape, *[1] * self.ndim)))
-        quarter = self.encode2(self.down1(half))
-        eighth = self.bottom(self.down2(quarter))
-        quarter = self.decode2(enlarge(self.up2(eighth)) + quarter)
-        return self.tail(self.decode1(enlarge(self.up1(quarter)) + half))
+    def ends(self, channels: int) -> tuple[Tensor, ...]:
+        """Return the parts of the first and last layers that serve this many channels."""
+        count, cell = len(_bands.band_channels(self.ndim, channels)), 2**self.ndim
+        outputs = [*range(count), *range(self.count, self.count + cell * channels)]
+        first = (
+            self.head[..., : (cell + 1) * count, :],
+            self.levels[:count],
+            self.kinds[channels // 3],
+        )
+        return *first, self.tail[:, outputs], self.tail_bias[outputs]
+
+    def body(self, features: Tensor, levels: Tensor, channels: int) -> Tensor:
+        """Map features to outputs, both with their channels second."""
+        head, mixing, bias, tail, tail_bias = self.ends(channels)
+        bias = (levels / levels.amax(1, keepdim=True)).log() @ mixing + bias
+        half = torch.baddbmm(
+            bias[:, None], features.flatten(2).mT, head[0, 0].expand(len(bias), -1, -1)
+        )
+        half = self.stages["encode1"](half.unflatten(1, features.shape[2:]))
+        quarter = self.stages["encode2"](reduce(half) @ self.down1.flatten(0, -2))
+        eighth = self.stages["bottom"](reduce(quarter) @ self.down2.flatten(0, -2))
+        quarter = self.stages["decode2"](enlarge(eighth @ self.up2.flatten(0, -2)) + quarter)
+        half = self.stages["decode1"](enlarge(quarter @ self.up1.flatten(0, -2)) + half)
+        return (half @ tail + tail_bias).movedim(-1, 1).contiguous()
 
     def features(self, z: Tensor) -> Tensor:
         soft = z.square().div_(9).add_(1).rsqrt_().sqrt_().mul_(z)
         half = z.shape[-1] // 2
         corners = itertools.product([slice(half), slice(half, None)], repeat=self.ndim)
         phases = [soft[..., *corner] for corner in corners]
-        size = sum(phase.square() for phase in phases).div_(len(phases)).sqrt_()
-        stacked = torch.stack([*phases, size], 2).flatten(1, 2)
-        return stacked.contiguous(memory_format=CHANNELS_LAST[self.ndim])
+        size = torch.zeros_like(phases[0])
+        for phase in phases:
+            size.addcmul_(phase, phase, value=1 / len(phases))
+        return torch.stack([*phases, size.sqrt_()], 2).flatten(1, 2)
 
-    def forward(
-        self, spectrum: Tensor, levels: Tensor, dtype: torch.dtype = torch.bfloat16
-    ) -> Tensor:
+    def forward(self, spectrum: Tensor, levels: Tensor) -> Tensor:
         """Return the spectrum of the noise, given the patch's and each band's noise level."""
-        ndim, size, count = self.ndim, spectrum.shape[-1], len(self.gains)
-        windows, matrix = band_windows(size, ndim, self.channels), dct_matrix(size, by_phase=True)
-        deviation = (levels * self.gains)[:, :, None]
-        scaled = (self.membership.T / deviation) @ spectrum.flatten(2)
-        scaled = scaled.view(-1, *windows.shape).mul_(windows).to(dtype)
-        z = along_axes(matrix.T, scaled).clamp_(-150, 150)
-        features = self.features(z)
-        with torch.autocast("cpu", torch.bfloat16, enabled=dtype == torch.bfloat16):
-            output = self.body(features, levels).contiguous()
-        share, offset = output.split([count, 2**ndim * self.channels], 1)
+        ndim, size, channels = self.ndim, spectrum.shape[-1], spectrum.shape[1]
+        owners = _bands.band_channels(ndim, channels)
+        membership = torch.eye(channels)[:, owners]
+        windows, matrix = band_windows(size, ndim, channels), dct_matrix(size, by_phase=True)
+        deviation = (levels * torch.from_numpy(_bands.noise_gains(ndim, channels)).float())[
+            :, :, None
+        ]
+        scaled = ((membership.T / deviation) @ spectrum.flatten(2)).view(-1, *windows.shape)
+        z = along_axes(matrix.T.contiguous(), scaled.mul_(windows)).clamp_(-150, 150)
+        output = self.body(self.features(z), levels, channels)
+        share, offset = output.split([len(owners), 2**ndim * channels], 1)
         share = share.sigmoid()
         for axis in range(ndim):  # faster to differentiate than broadcasting
             share = torch.cat([share, share], -1 - axis)
-        removed = along_axes(matrix, share * z.clamp_(-6, 6)).flatten(2)
-        removed = self.membership.to(dtype) @ (removed * (windows.flatten(1) * deviation).to(dtype))
-        offset = offset.clamp(-4, 4).unflatten(1, (self.channels, *[2] * ndim))
+        removed = along_axes(matrix, share * z.clamp_(-6, 6)) * windows
+        removed = (membership * deviation.mT) @ removed.flatten(2)
+        offset = offset.clamp(-4, 4).unflatten(1, (channels, *[2] * ndim))
         offset = offset.permute(
             0, 1, *(2 + axis + ndim * k for axis in range(ndim) for k in (0, 1))
         )
         offset = along_axes(matrix, offset.reshape(spectrum.shape))
-        colouring = (self.membership * levels[:, None]) @ windows.square().flatten(1)
+        colouring = (membership * levels[:, None]) @ windows.square().flatten(1)
         return removed.view_as(spectrum) + colouring.view_as(spectrum) * offset
 
-    def start_from_grey(self, grey: dict[str, Tensor]) -> None:
-        """Treat brightness as a grey model does. Inputs that it lacks start with no weight."""
-        for name, new in self.state_dict().items():
-            old = grey[name]
-            if name == "up1.weight":
-                new.unflatten(0, (4, -1))[:, : len(old) // 4] = old.unflatten(0, (4, -1))
-                continue
-            rows = list(range(len(old)))
-            if name.startswith("tail"):  # the brightness offsets follow the shares of all bands
-                rows[-4:] = range(len(self.gains), len(self.gains) + 4)
-            if old.ndim > 1:
-                old = functional.pad(old.movedim(1, -1), (0, new.shape[1] - old.shape[1]))
-                old = old.movedim(-1, 1)
-            new[rows] = old
-
-    def for_package(self) -> dict[str, np.ndarray]:
-        """Return the weights in the layout of the compiled core."""
-        weights = {}
-        for name, tensor in self.state_dict().items():
-            values = tensor.numpy()
-            if name.startswith("tail"):
-                values = np.pad(values, [(0, -len(values) % 16)] + [(0, 0)] * (values.ndim - 1))
-            if values.ndim == 4:
-                values = values[:, :, None]
-            values = values.transpose(2, 3, 4, 1, 0) if values.ndim == 5 else values.T
-            weights[name.removesuffix(".weight")] = np.ascontiguousarray(values)
-        return weights
+    @torch.no_grad()
+    def for_package(self, channels: int) -> dict[str, np.ndarray]:
+        """Return the weights for this many channels, in the layout of the compiled core."""
+        head, levels, bias, tail, tail_bias = self.ends(channels)
+        padding = 0, -len(tail_bias) % 16
+        weights = {"head": head, "levels": levels, "levels.bias": bias}
+        weights["tail"] = nn.functional.pad(tail, padding)[None, None, None]
+        weights["tail.bias"] = nn.functional.pad(tail_bias, padding)
+        weights |= {name: getattr(self, name) for name in ("down1", "down2", "up1", "up2")}
+        for name, values in self.stages.named_parameters():
+            weights[name.replace("bias", "first.bias")] = values
+        return {name: values.detach().contiguous().numpy() for name, values in weights.items()}
