@@ -16,7 +16,7 @@ from vptoolkit.cli import main
 PACKAGE = Path(__file__).parent.parent / "vptoolkit"
 LAYERS = [
     {"_atomic", "_checks", "_choices", "_input", "_lazy", "_moved", "_shapes", "_workers"},
-    {"_native", "_dct"},
+    {"_native", "_dct", "_layers"},
     {"chebyshev", "metrics"},
     {"transform", "thresholding"},
     {"denoising", "resizing", "codec"},

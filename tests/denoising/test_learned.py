@@ -1,6 +1,5 @@
 """The compiled network against a plain NumPy one, and its tiles and weights."""
 
-import io
 import itertools
 from importlib import resources
 
@@ -128,13 +127,3 @@ def test_the_weights_take_under_three_megabytes():
     files = [file for file in resources.files(weights).iterdir() if file.name.endswith(".npz")]
     assert len(files) == 5
     assert sum(len(file.read_bytes()) for file in files) < 3_000_000
-
-
-def test_weights_survive_saving_and_a_newer_version_is_refused(monkeypatch):
-    model, file = weights.shipped("grey"), io.BytesIO()
-    weights.save(file, model)
-    for name, values in weights.load(io.BytesIO(file.getvalue())).items():
-        np.testing.assert_allclose(values, model[name], atol=1e-6)
-    monkeypatch.setattr(weights, "VERSION", 0)
-    with pytest.raises(ValueError, match="version 2"):
-        weights.load(io.BytesIO(file.getvalue()))

@@ -10,6 +10,7 @@ import itertools
 import numpy as np
 
 from ..._checks import Array
+from ..._layers.winograd import at_points
 from ..._native import core
 from .. import _weights
 
@@ -20,9 +21,6 @@ BLOCKS = {
 }
 _CELLS_A_SLAB = 1 << 15
 
-# Winograd's F(4, 3) takes a kernel of three taps to its values at 0, 1, -1, 2, -2 and infinity.
-_WINOGRAD = np.array([[6, 0, 0], [-4, -4, -4], [-4, 4, -4], [1, 2, 4], [1, -2, 4], [0, 0, 24]]) / 24
-
 
 @functools.cache
 def prepared(ndim: int, channels: int) -> dict[str, Array]:
@@ -32,9 +30,7 @@ def prepared(ndim: int, channels: int) -> dict[str, Array]:
         if kernel.ndim == 5:
             model.setdefault(f"{name}.bias", np.zeros(kernel.shape[-1], np.float32))
             if kernel.shape[2] == 3:
-                kernel = np.einsum(
-                    "ar,bc,drcio->abdio", _WINOGRAD, _WINOGRAD, kernel, optimize=True
-                )
+                kernel = at_points(kernel)
             elif name.startswith("up"):
                 kernel = np.stack(np.split(kernel, 2**ndim, axis=-1))
             model[name] = np.ascontiguousarray(kernel, np.float32)
@@ -114,7 +110,7 @@ class Network:
             for layer, source, target, last in layers:
                 key, inside = f"{name}.{block}.{layer}", target[self._inside]
                 kernel, bias = self._weights[key], self._weights[f"{key}.bias"]
-                core.denoise.winograd(source, kernel, bias, inside, last, not last, self._workers)
+                core.layers.winograd(source, kernel, bias, inside, last, not last, self._workers)
 
     def _add_enlarged(self, name: str, coarse: Array, fine: Array) -> None:
         source, target = coarse[self._inside], fine[self._inside]
@@ -122,13 +118,13 @@ class Network:
         for phase, kernel, bias in zip(
             phases(self._ndim), self._weights[name], biases, strict=True
         ):
-            core.denoise.convolve(source, kernel, bias, target[phase], 1, True, self._workers)
+            core.layers.convolve(source, kernel, bias, target[phase], 1, True, self._workers)
 
     def _convolve(self, name: str, source: Array, target: Array, bias: Array | None = None) -> None:
         kernel = self._weights[name]
         bias = self._weights[f"{name}.bias"] if bias is None else bias
         step = kernel.shape[2]  # these kernels don't overlap
-        core.denoise.convolve(source, kernel, bias, target, step, False, self._workers)
+        core.layers.convolve(source, kernel, bias, target, step, False, self._workers)
 
 
 def phases(ndim: int) -> list[tuple[slice, ...]]:

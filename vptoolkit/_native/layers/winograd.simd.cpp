@@ -4,13 +4,13 @@
 
 #include "common/scratch.hpp"
 #include "common/simd.hpp"
-#include "denoise/layers.hpp"
+#include "layers/layers.hpp"
 
 namespace vp::VP_ISA {
 namespace {
 
-using denoise::Convolution;
-using denoise::Index;
+using layers::Convolution;
+using layers::Index;
 using V = Vec<float>;
 
 struct Patch {
@@ -37,7 +37,7 @@ VP_INLINE void transform_output(V& a, V& b, V& c, V& d, V e, V f) {
 }
 
 // Writes 36 values for each channel, `plane` apart. Reads beyond the source repeat its edge.
-void spread(const denoise::View<const float>& source, Patch at, float* to, Index plane) {
+void spread(const layers::View<const float>& source, Patch at, float* to, Index plane) {
     Index rows[6], columns[6];
     for (Index i = 0; i < 6; ++i) {
         rows[i] = std::min(at.row + i, source.shape[1] - 1) * source.stride[1];
@@ -81,7 +81,7 @@ void collect(const Convolution& job, Patch at, const float* from, Index plane) {
 }  // namespace
 }  // namespace vp::VP_ISA
 
-namespace vp::denoise {
+namespace vp::layers {
 
 template <>
 void convolve_row<Isa::VP_ISA>(const Convolution& job, Index depth, Index row);
@@ -123,4 +123,4 @@ void convolve_patches<Isa::VP_ISA>(const Convolution& job, Index first, Index co
         VP_ISA::collect(job, patch(first + i), out + i * outputs, out_plane);
 }
 
-}  // namespace vp::denoise
+}  // namespace vp::layers

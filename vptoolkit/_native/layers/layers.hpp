@@ -1,4 +1,4 @@
-// The layers of the learned denoiser. An image is a volume of depth 1.
+// The convolutions that the learned models are made of. An image is a volume of depth 1.
 #pragma once
 
 #include <array>
@@ -6,7 +6,7 @@
 
 #include "common/isa.hpp"
 
-namespace vp::denoise {
+namespace vp::layers {
 
 using Index = std::ptrdiff_t;
 
@@ -44,17 +44,8 @@ inline Index patches_along(const Convolution& job, int axis) {
 template <Isa>
 void convolve_patches(const Convolution& job, Index first, Index count);
 
-// The network works on cells of 2x2 pixels or 2x2x2 voxels. Each function does one row of them.
+// Convolves with any kernel, for one row of outputs.
 template <Isa>
 void convolve_row(const Convolution& job, Index depth, Index row);
 
-// For each band: the cell's coefficients, with large ones compressed, then their root mean square.
-// `bands` has the axes band, depth, row, column; `features` has depth, row, feature, column.
-template <Isa>
-void describe_row(View<const float> bands, View<float> features, Index depth, Index row);
-
-// Multiplies each band by the logistic function of its entry in `logits`, which is channels last.
-template <Isa>
-void share_row(View<float> bands, View<const float> logits, Index depth, Index row);
-
-}  // namespace vp::denoise
+}  // namespace vp::layers

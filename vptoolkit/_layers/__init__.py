@@ -1,0 +1,1 @@
+"""What the learned models share. Their convolutions are ``core.layers``."""
