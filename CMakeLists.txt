@@ -42,6 +42,8 @@ set(flags_avx512 ${flags_avx2} -mavx512f -mavx512dq -mavx512bw -mavx512vl -mpref
 
 nanobind_add_module(_core NOMINSIZE ${sources})
 target_link_libraries(_core PRIVATE options Threads::Threads)
+# The codec's predictor must round alike on every processor.
+set_source_files_properties(${native}/codec/integers.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 
 # The linker keeps the first copy of an inline function that several objects define. Linking from
 # the narrowest instruction set to the widest keeps wide instructions out of the narrow paths.

@@ -1,14 +1,21 @@
-"""Compression against other codecs: quality at equal size, speed, volumes and a picture."""
+"""Compression against other codecs: quality at equal size, speed, volumes and a picture.
 
+The part ``perception`` needs the package ssimulacra2.
+"""
+
+import dataclasses
 import functools
+import tempfile
+from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw
 
 import vptoolkit as vp
 from vptoolkit.compare.peers import CODECS
+from vptoolkit.compare.peers._codecs import avif
 from vptoolkit.compare.peers._method import usable
-from vptoolkit.compare.timing import peak_memory, time_in_turn
+from vptoolkit.compare.timing import peak_memory, time_in_turn, timed
 from vptoolkit.metrics import psnr, ssim
 
 from .common import IMAGES, load_set, parser, print_machine, print_table
@@ -17,75 +24,105 @@ RATES = (0.25, 0.5, 1)
 OURS = "vptoolkit"
 
 
-def scores(codec, x, rates, channel_axis):
+def scores(codec, x, rates, channel_axis, **options):
     """Return the PSNR and the decoded array at each rate."""
     if codec != OURS:
         points = CODECS[codec].at_rates(x, rates, channel_axis)
         return [(p.psnr, p.decoded) if p else (np.nan, None) for p in points]
-    files = [vp.compress(x, bpp=rate, channel_axis=channel_axis) for rate in rates]
+    files = [vp.compress(x, bpp=rate, channel_axis=channel_axis, **options) for rate in rates]
     return [(psnr(x, decoded), decoded) for decoded in map(vp.decompress, files)]
 
 
 def photographs(data):
     images = list(load_set(data, "kodak").values())
-    results = {}
-    for codec in [*usable(CODECS, images[0], -1), OURS]:
-        results[codec] = np.array([[p for p, _ in scores(codec, x, RATES, -1)] for x in images])
-    rows = [
-        [codec, *table.mean(0), "" if codec == OURS else _wins(results[OURS], table)]
-        for codec, table in results.items()
-    ]
-    header = ["codec", *(f"{rate} bpp" for rate in RATES), "vptoolkit ahead in"]
-    print_table(header, rows, "Kodak, mean RGB PSNR in dB")
+
+    def table(codec, **options):
+        return np.array([[p for p, _ in scores(codec, x, RATES, -1, **options)] for x in images])
+
+    tables = {codec: table(codec) for codec in usable(CODECS, images[0], -1)}
+    tables |= {f"{OURS}, effort {effort}": table(OURS, effort=effort) for effort in range(3)}
+    rows = [[name, *results.mean(0)] for name, results in tables.items()]
+    wins = (tables[f"{OURS}, effort 1"] > tables["AVIF"]).sum(0)
+    rows.append(["effort 1 ahead of AVIF on", *(f"{count} of {len(images)}" for count in wins)])
+    print_table(["codec", *(f"{rate} bpp" for rate in RATES)], rows, "Kodak, mean RGB PSNR in dB")
 
 
-def _wins(ours, theirs):
-    return f"{np.sum(~(ours <= theirs))} of {ours.size}"
+def _like(x, file):
+    """Return what vptoolkit makes of `x` in as many bytes as `file`."""
+    return vp.decompress(vp.compress(x, bpp=8 * len(file) / x[..., 0].size, channel_axis=-1))
 
 
-def structure(data):
-    """SSIM can't be interpolated like PSNR, so vptoolkit is given each peer's actual size."""
+def slow_avif(data):
+    """AVIF at speed 3, with the quality that meets each rate at its default speed."""
+    codec, results = CODECS["AVIF"], []
+    for x in list(load_set(data, "kodak").values())[::4]:
+        for point in codec.at_rates(x, RATES, -1):
+            file = avif(x, point.setting, speed=3)
+            both = codec.decode(file, x), _like(x, file)
+            results.append([8 * len(file) / x[..., 0].size, *(psnr(x, y) for y in both)])
+    means = np.reshape(results, (-1, len(RATES), 3)).mean(0)
+    rows = [[*row, f"{row[2] - row[1]:+.2f}"] for row in means]
+    print_table(
+        ["bpp", "AVIF, speed 3", OURS, "lead"], rows, "Every fourth Kodak image, PSNR in dB"
+    )
+
+
+def perception(data):
+    """These can't be interpolated like PSNR, so vptoolkit is given each peer's actual size."""
     images, rows = list(load_set(data, "kodak").values())[::4], []
-    for codec in ("JPEG 2000", "AVIF"):
-        pairs = []
+    default = dataclasses.replace(CODECS["AVIF"], encode=functools.partial(avif, tune=None))
+    for name, codec in ("AVIF, default tuning", default), ("JPEG XL", CODECS["JPEG XL"]):
+        results = []
         for x in images:
-            for point in CODECS[codec].at_rates(x, RATES, -1):
-                ours = vp.compress(x, bpp=8 * len(point.data) / x[..., 0].size, channel_axis=-1)
-                both = point.decoded, vp.decompress(ours)
-                pairs.append([ssim(x, decoded, channel_axis=-1) for decoded in both])
-        means = np.reshape(pairs, (len(images), len(RATES), 2)).mean(0)
-        rows.append([codec, *(f"{theirs:.3f} / {ours:.3f}" for theirs, ours in means)])
-    header = ["peer", *(f"{rate} bpp" for rate in RATES)]
-    print_table(header, rows, "Every fourth Kodak image, mean SSIM: the peer's / vptoolkit's")
+            (point,) = codec.at_rates(x, [0.5], -1)
+            both = point.decoded, _like(x, point.data)
+            results.append([[ssim(x, y, channel_axis=-1), _ssimulacra2(x, y)] for y in both])
+        (a, b), (c, d) = np.mean(results, 0)
+        rows.append([name, f"{a:.3f} / {c:.3f}", f"{b:.1f} / {d:.1f}"])
+    title = "Every fourth Kodak image at 0.5 bpp: the peer's / vptoolkit's"
+    print_table(["peer", "SSIM", "SSIMULACRA 2"], rows, title)
+
+
+def _ssimulacra2(original, decoded):
+    from ssimulacra2 import compute_ssimulacra2
+
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, name) for name in ("original.bmp", "decoded.bmp")]
+        for path, x in zip(paths, (original, decoded), strict=True):
+            Image.fromarray(x).save(path)
+        return compute_ssimulacra2(*map(str, paths))
 
 
 def speed(data):
     images, rows = list(load_set(data, "kodak").values())[::4], []
-    for rate in RATES:
-        seconds = np.array([_seconds(x, rate) for x in images])
-        cells = []
-        for ours, theirs in ((0, 1), (2, 3)):
-            ratios = seconds[:, ours] / seconds[:, theirs]
-            cells.append(f"{1e3 * seconds[:, ours].mean():.0f} ms")
-            cells.append(f"{ratios.mean():.2f} (worst {ratios.max():.2f})")
-        rows.append([str(rate), *cells, *(f"{1e3 * s:.1f} ms" for s in seconds[:, 4:].mean(0))])
-    header = ["bpp", "encode", "over JPEG 2000", "decode", "over JPEG 2000", "at 1/3", "at 1/9"]
-    print_table(header, rows, "Every fourth Kodak image, one thread")
+    peer, bind, seconds = CODECS["JPEG 2000"], functools.partial, {}
+    for x in images:
+        calls = {"JPEG 2000": (bind(peer.encode, x, 0.5), bind(peer.decode, like=x))}
+        for effort in range(3):
+            encode = bind(vp.compress, x, bpp=0.5, channel_axis=-1, effort=effort, workers=1)
+            calls[f"{OURS}, effort {effort}"] = encode, bind(vp.decompress, workers=1)
+        for name, (encode, decode) in calls.items():
+            file = encode()
+            steps = {"encode": encode, "decode": bind(decode, file)}
+            steps |= {} if name in CODECS else {"third": bind(decode, file, shrink=3)}
+            timing = time_in_turn(steps, 3, warm_up=False, shortest=0)
+            seconds.setdefault(name, []).append([timing.seconds(step) for step in steps])
+    for name, table in seconds.items():
+        rows.append([name, *(f"{1e3 * s:.0f} ms" for s in np.mean(table, 0)), ""][:4])
+    title = "Every fourth Kodak image at 0.5 bpp, one thread"
+    print_table(["codec", "encode", "decode", "at 1/3"], rows, title)
 
 
-def _seconds(x, rate):
-    peer, bind = CODECS["JPEG 2000"], functools.partial
-    encode = bind(vp.compress, x, bpp=rate, channel_axis=-1, workers=1)
-    decode = bind(vp.decompress, encode(), workers=1)
-    encoders = {"encode": encode, "peer's encode": bind(peer.encode, x, rate)}
-    decoders = {
-        "decode": decode,
-        "peer's decode": bind(peer.decode, peer.encode(x, rate), x),
-        "third": bind(decode, shrink=3),
-        "ninth": bind(decode, shrink=9),
-    }
-    timings = time_in_turn(encoders, 3, warm_up=False), time_in_turn(decoders, 5)
-    return [timing.seconds(name) for timing in timings for name in timing.rounds]
+def large(data):
+    images = [x for x in load_set(data, "kodak").values() if x.shape[0] == 512]
+    x = np.vstack([np.hstack((images * 2)[i : i + 5]) for i in range(0, 30, 5)])
+    rows = []
+    for effort in 0, 1:
+        encode = functools.partial(vp.compress, x, bpp=0.5, channel_axis=-1, effort=effort)
+        file, seconds = timed(encode)
+        rows.append([str(effort), seconds, timed(functools.partial(vp.decompress, file))[1]])
+    title = f"A mosaic of {x.shape[1]} x {x.shape[0]} pixels at 0.5 bpp, seconds on all cores"
+    print_table(["effort", "encode", "decode"], rows, title)
 
 
 def volumes(data):
@@ -136,7 +173,7 @@ def picture(data):
 
 
 def main():
-    every = photographs, structure, drawing, volumes, speed, memory, picture
+    every = photographs, slow_avif, perception, drawing, volumes, speed, large, memory, picture
     parts = {part.__name__: part for part in every}
     options = parser(__doc__)
     options.add_argument("--only", nargs="+", choices=parts, default=list(parts))

@@ -47,7 +47,9 @@ def coded(x, transform):
     """Return the PSNR at each rate."""
     if isinstance(transform, PyWavelet):
         return [psnr(x, through_vpz_coder(x, transform, rate)[1]) for rate in RATES]
-    return [psnr(x, vp.decompress(vp.compress(x, bpp=rate, **transform))) for rate in RATES]
+    return [
+        psnr(x, vp.decompress(vp.compress(x, bpp=rate, effort=0, **transform))) for rate in RATES
+    ]
 
 
 def report(images, measure, abscissae, label, name):

@@ -22,14 +22,16 @@ HOLED = np.where(np.arange(54).reshape(6, 9) == 21, np.nan, 1.0)
 
 @pytest.mark.parametrize("function", ENTERING.values(), ids=ENTERING)
 def test_every_function_refuses_the_same_input_in_the_same_words(function):
-    with pytest.raises(ValueError, match=r"x has a non-finite value \(nan\) at index \(2, 3\); "):
-        function(HOLED)
     with pytest.raises(ValueError, match="channel_axis must be from -2 to 1 for a 2-D array"):
         function(np.ones((6, 9)), channel_axis=2)
-    with pytest.raises(ValueError, match="x has masked values"):
-        function(np.ma.masked_invalid(HOLED))
     with pytest.raises(TypeError, match="dtype <U1 is not supported"):
         function(np.full((6, 9), "a"))
+    if function is vp.compress:  # which keeps holes
+        return
+    with pytest.raises(ValueError, match=r"x has a non-finite value \(nan\) at index \(2, 3\); "):
+        function(HOLED)
+    with pytest.raises(ValueError, match="x has masked values"):
+        function(np.ma.masked_invalid(HOLED))
 
 
 def test_planar_views_put_other_axes_before_the_channels(rng):

@@ -146,7 +146,6 @@ def test_workers_and_threads_change_nothing():
 @pytest.mark.parametrize(
     ("x", "error", "message"),
     [
-        ([1, 2, 3, np.nan, 4], ValueError, "index 3"),
         ([], ValueError, "empty"),
         (3.0, ValueError, "scalar"),
         ([1j], TypeError, "complex"),
@@ -176,7 +175,7 @@ def test_the_header_describes_the_file(rng):
     data = vp.compress(x, channel_axis=-3, metadata=metadata, basis="modal", level=2)
     header = read_header(data)
     assert (header.shape, header.dtype, header.channel_axis) == (x.shape, np.int16, 0)
-    assert (header.version, header.basis, header.level, header.alpha) == (1, "modal", 2, False)
+    assert (header.version, header.basis, header.level, header.alpha) == (2, "modal", 2, False)
     assert (header.nbytes, header.bpp) == (len(data), 8 * len(data) / 1200)
     assert header.metadata == metadata
 
@@ -254,9 +253,9 @@ class TestShrink:
         x = vp.data.astronaut()[:90, :180]
         data, sizes, decode = vp.compress(x, channel_axis=-1), [], _entropy.decode
 
-        def spy(table, code, step, rows, whole):
+        def spy(version, table, code, step, rows, whole):
             sizes.append(rows.size)
-            decode(table, code, step, rows, whole=whole)
+            decode(version, table, code, step, rows, whole=whole)
 
         monkeypatch.setattr(_entropy, "decode", spy)
         shapes = [vp.decompress(data, shrink=shrink).shape for shrink in (1, 3, 9)]

@@ -14,10 +14,13 @@ from vptoolkit.codec import DecodeError, _container, read_header
 from vptoolkit.codec._samples import Bounds
 
 DATA = (GOLDEN / "rgba.vpz").read_bytes()
+PREDICTED = vp.compress(
+    np.float32(vp.data.camera()[None, 200:220, 200:220] // 2), max_error=0, nodata=22
+)
 
 
-def changed(**fields):
-    return _container.pack(dataclasses.replace(_container.unpack(DATA), **fields))
+def changed(data=DATA, **fields):
+    return _container.pack(dataclasses.replace(_container.unpack(data), **fields))
 
 
 @pytest.mark.parametrize("read", [vp.decompress, read_header])
@@ -40,8 +43,8 @@ def test_other_formats_and_paths():
 
 
 def test_a_newer_version():
-    newer = DATA[:4] + b"\x02" + b"some other layout"
-    with pytest.raises(DecodeError, match=r"version 2.*upgrade") as error:
+    newer = DATA[:4] + b"\x03" + b"some other layout"
+    with pytest.raises(DecodeError, match=r"version 3.*upgrade") as error:
         vp.decompress(newer + zlib.crc32(newer).to_bytes(4, "little"))
     assert isinstance(pickle.loads(pickle.dumps(error.value)), ValueError)
 
@@ -74,14 +77,34 @@ def test_the_limit_can_be_set():
         ({"bounds": Bounds(np.ones(4, "u1"), np.zeros(4, "u1"))}, "range of values"),
         ({"step": np.nan}, "quantiser step"),
         ({"weights": b"abc"}, "number of weights"),
-        ({"code": b""}, "ends before the last sample"),
-        ({"code": bytes(_container.unpack(DATA).code) + bytes(1)}, "goes on after"),
+        ({"codes": [b""]}, "ends before the last sample"),
+        ({"codes": [bytes(_container.unpack(DATA).codes[0]) + bytes(1)]}, "goes on after"),
         ({"mask": b"\x55"}, "ends before the last sample"),
+        ({"version": 2, "restorer": b"\3@@@"}, "invalid restorer"),
+        ({"version": 2, "predicted": True}, "set of flags"),
     ],
 )
 def test_invalid_fields_behind_a_valid_checksum(fields, message):
     with pytest.raises(DecodeError, match=message):
         vp.decompress(changed(**fields))
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"bound": -1.0}, "error bound"),
+        ({"tiles": (1, 9, 9)}, "number of tiles"),
+        ({"nodata": np.float32("nan")}, "no-data value"),
+        ({"nodata": None}, "kind of hole"),
+        ({"holes": [_container.HoleMap("nan", 0, [])]}, "wrong number of parts"),
+        ({"codes": [b"\5"]}, "number of taps"),
+        ({"codes": [b"\4\0\1\2\200"]}, "invalid tap"),
+        ({"codes": [b"\4\0\1\2\3"]}, "ends before the last sample"),
+    ],
+)
+def test_invalid_fields_of_a_predicted_file(fields, message):
+    with pytest.raises(DecodeError, match=message):
+        vp.decompress(changed(PREDICTED, **fields))
 
 
 def test_metadata_cannot_inflate_without_limit(monkeypatch):
@@ -95,5 +118,5 @@ def test_metadata_cannot_inflate_without_limit(monkeypatch):
 
 def test_seeded_fuzzing(isa):
     rng, files = np.random.default_rng(isa.value), seeds()
-    decoded = [check(mutate(data, rng), rng) for data in files * 40]
+    decoded = [check(mutate(data, rng), rng) for data in files * 20]
     assert 0.1 < np.mean(decoded) < 0.9

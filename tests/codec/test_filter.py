@@ -24,7 +24,7 @@ def test_the_fit_reproduces_a_filtered_target(rng, shape, order, isa):
 
 def test_it_pays_for_its_bytes(monkeypatch):
     x = vp.data.astronaut()[:256, 100:356]
-    filtered = vp.compress(x, bpp=0.5, channel_axis=-1)
+    filtered = vp.compress(x, bpp=0.5, channel_axis=-1, effort=0)
     monkeypatch.setattr(Filter, "order_for", lambda self, size: 0)
-    plain = vp.compress(x, bpp=0.5, channel_axis=-1)
+    plain = vp.compress(x, bpp=0.5, channel_axis=-1, effort=0)
     assert psnr(x, vp.decompress(filtered)) > psnr(x, vp.decompress(plain)) + 0.2

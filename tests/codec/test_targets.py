@@ -2,7 +2,7 @@
 
 import io
 import math
-import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -96,13 +96,19 @@ def test_a_lone_least_bit_can_be_kept(options):
 
 
 @pytest.mark.parametrize("target", [400, 1e9, math.inf])
-def test_an_impossible_psnr_names_one_that_works(rng, target):
+def test_a_psnr_beyond_the_transform_gives_an_exact_copy(rng, target):
     x = rng.standard_normal(300)
-    with pytest.raises(ValueError, match="the most is") as error:
-        vp.compress(x, psnr=target)
-    most = float(re.search(r"most is (\S+) dB", str(error.value))[1])
-    assert most > 280
-    assert psnr(x, vp.decompress(vp.compress(x, psnr=most))) >= most
+    np.testing.assert_array_equal(vp.decompress(vp.compress(x, psnr=target)), x)
+
+
+def test_losses_add_up_and_the_manual_says_so(photo):
+    x = photo[:60, :60, 1]
+    again = x
+    for _ in range(4):
+        again = vp.decompress(vp.compress(again, psnr=40, effort=0))
+    assert psnr(x, again) < 38
+    page = Path(__file__).parents[2] / "docs" / "compression.md"
+    assert "Losses add up" in page.read_text(encoding="utf-8")
 
 
 def test_psnr_refers_to_the_data_range(photo):
@@ -150,6 +156,8 @@ def test_it_beats_jpeg_2000(photo, bpp):
         ({"basis": "haar"}, ValueError, "basis must be one of"),
         ({"level": 9}, ValueError, "level must be from 0 to 2"),
         ({"theta": 2}, ValueError, "theta"),
+        ({"effort": 3}, ValueError, "effort must be 0, 1 or 2"),
+        ({"progress": True}, TypeError, "progress must be a function"),
         ({"workers": 0}, ValueError, "workers"),
     ],
 )

@@ -72,9 +72,20 @@ def test_rows_hold_what_the_public_functions_give(results):
 
 def test_no_codec_passes_the_budget(results):
     rows = [row for row in results.rows if row.sample == "colour" and row.bytes]
+    rows = [row for row in rows if row.task == "compression"]
     assert {"VP compress", "JPEG", "JPEG 2000"} <= {row.method for row in rows}
     for row in rows:
         assert row.bytes <= row.value * 128**2 / 8
+
+
+def test_sizes_are_compared_at_one_bound(results):
+    rows = [r for r in results.rows if (r.task, r.sample, r.value) == ("bounds", "volume", 0.01)]
+    sizes = {row.method: row.bytes for row in rows}
+    assert set(sizes) == {"VP compress", "SPERR", "SZ3", "ZFP"}
+    assert all(0 < row.max_error <= 0.0101 for row in rows)
+    (verdict,) = verdicts(rows)
+    ours = sizes.pop("VP compress")
+    assert verdict.lead == f"{ours / min(sizes.values()):.2f}x the size"
 
 
 def test_a_fourth_channel_is_not_taken_for_alpha():

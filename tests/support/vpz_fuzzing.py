@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 import vptoolkit as vp
-from vptoolkit.codec import DecodeError, _container, _entropy, read_header
+from vptoolkit.codec import DecodeError, _container, _entropy, _predictive, read_header
+from vptoolkit.codec._samples import Bounds
 from vptoolkit.codec._wavelet import Wavelet
 
 GOLDEN = Path(__file__).parents[1] / "codec" / "golden"
@@ -22,8 +23,11 @@ def mutate(data, rng):
     """Return `data` with a few changes, and its length and checksum put right."""
     kind = rng.random()
     if kind < 0.25:
-        return _container.pack(_change_fields(_container.unpack(data), rng))
-    body = bytearray(_container.unseal(data))
+        contents = _container.unpack(data)
+        change = _change_cells if contents.predicted else _change_coefficients
+        return _container.pack(change(contents, rng))
+    body, version = _container.unseal(data)
+    body = bytearray(body)
     for _ in range(rng.geometric(0.5)):
         at = rng.integers(min(len(body), 48 if rng.random() < 0.5 else len(body)) + 1)
         count = rng.geometric(0.3)
@@ -40,10 +44,31 @@ def mutate(data, rng):
                 body[at:] = rng.bytes(rng.integers(3000))
             case _:
                 body[at : at + 1] = rng.bytes(1)
-    return _container.seal(bytes(body))
+    return _container.seal(bytes(body), version)
 
 
-def _change_fields(contents, rng):
+def _change_cells(contents, rng):
+    """Return a predicted file whose code reads to its end, with wild cells and a wild bound."""
+    shape = tuple(rng.choice([1, 2, 3, 5, 12], len(contents.shape)).tolist())
+    contents = dataclasses.replace(
+        contents,
+        shape=shape,
+        channel_axis=None,
+        tiles=(1,) * len(shape),
+        bounds=Bounds(contents.bounds.low[:1], contents.bounds.high[:1]),
+        bound=float(rng.choice([0, 1, 1.3 * 2.0 ** rng.integers(-1074, 1023), 1.7e308, 1e-3])),
+        holes=(),
+        mask=b"",
+    )
+    cells = rng.integers(-(2**63), 2**63, (1, *shape)) >> rng.integers(
+        rng.choice([1, 64]), size=shape
+    )
+    cells *= rng.random(shape) < rng.choice([0.05, 1])
+    code = _predictive.encode(contents.tiling.scanned(cells), None)
+    return dataclasses.replace(contents, codes=[code])
+
+
+def _change_coefficients(contents, rng):
     """Return a file whose code reads to its end, so that wild values reach the later stages."""
     shape = list(contents.shape)
     shape[rng.integers(len(shape))] = int(rng.choice([1, 2, 3, 5, 33, 65, 130]))
@@ -53,16 +78,20 @@ def _change_fields(contents, rng):
     wavelet = Wavelet.choose(planar, contents.basis, rng.uniform(0.01, 0.99), None)
     rows = rng.standard_cauchy((planar[0], wavelet.bands.size)) * 2.0 ** rng.integers(-6, 50)
     rows *= rng.random(rows.shape) < rng.choice([0.01, 0.3, 1])
-    code, _ = _entropy.encode(wavelet.bands.table, rows.clip(-(2.0**53), 2.0**53), 1)
+    code = _entropy.encode(wavelet.bands.table, rows.clip(-(2.0**53), 2.0**53), 1, 0 * rows)
     return dataclasses.replace(
         contents,
         shape=tuple(shape),
+        version=_container.VERSION,
+        tiles=(1,) * len(contents.tiles),
+        holes=(),
+        corrections=None,
         radii=wavelet.radii,
         gains=rng.bytes(len(wavelet.gains)),
         mask=contents.mask if tuple(shape) == contents.shape else b"",
         weights=rng.bytes(len(contents.weights)),
-        step=2.0 ** rng.integers(-100, 21),
-        code=code,
+        step=2.0 ** (rng.integers(-7, 1) if contents.restorer else rng.integers(-100, 21)),
+        codes=[code],
     )
 
 
@@ -72,6 +101,9 @@ def check(data, rng):
     dtype = rng.choice([None, None, None, "f4", "u1", "i8"])
     try:
         header = read_header(data)
+        contents = _container.unpack(data)
+        if contents.holes or header.nodata is not None:
+            dtype = None  # another may not hold them
         result = vp.decompress(data, shrink=shrink, dtype=dtype, max_samples=MAX_SAMPLES, workers=1)
     except DecodeError:
         return False
@@ -80,5 +112,5 @@ def check(data, rng):
         n if axis == header.channel_axis else math.ceil(n / shrink)
         for axis, n in enumerate(header.shape)
     )
-    assert np.isfinite(result).all()
+    assert contents.holes or np.isfinite(result).all()
     return True

@@ -1,6 +1,6 @@
 """A slow decoder for the orthonormal basis that follows docs/vpz-format.md, step by step.
 
-It shares only the model's file with vptoolkit, and assumes that its input is valid.
+It shares only the weights' files with vptoolkit, and assumes that its input is valid.
 """
 
 import functools
@@ -13,6 +13,9 @@ from importlib import resources
 
 import numpy as np
 from scipy import fft, ndimage
+
+from . import vpz_reference_tiles as tiles
+from .vpz_range_decoder import Counted, RangeDecoder, table
 
 TYPES = ["u1", "u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f2", "f4", "f8"]
 NEXT_STATE = [[0, 7, 1, 6, 2, 5, 3, 4], [2, 5, 3, 4, 0, 7, 1, 6]]
@@ -29,41 +32,138 @@ def number(file):
     return byte if byte < 128 else byte - 128 + 128 * number(file)
 
 
+def string(file):
+    return file.read(number(file))
+
+
 def decode(data):
-    """Return the samples as float64, before rounding."""
-    file = io.BytesIO(data[5:-4])
+    """Return the samples as float64: before rounding, unless prediction gave them."""
+    version, file = data[4], io.BytesIO(data[5:-4])
     number(file)
-    kind, flags, ndim, channel_axis = file.read(4)
+    kind, flags, more = *file.read(2), file.read(1)[0] if version > 1 else 0
+    apart, tiled, bounded, predicted, has_nodata, has_holes, restored, corrected = (
+        more >> bit & 1 for bit in range(8)
+    )
+    ndim, channel_axis = file.read(2)
     shape = [number(file) for _ in range(ndim)]
     channels = shape.pop(channel_axis - 1) if channel_axis else 1
     order = sorted(range(len(shape)), key=lambda axis: shape[axis])
     radii = [{axis: number(file) for axis in sorted(order[-4:])} for _ in range(number(file))]
     assert flags & 3 == 0
-    bounds = take(file, TYPES[kind], channels if channels <= 8 else 1, 2).astype(float)
+    bounds = take(file, TYPES[kind], channels if channels <= 8 or apart else 1, 2)
     matrix = take(file, "i1", channels, channels) if flags & 4 else None
-    _, mask, weights = (file.read(number(file)) if flags & bit else b"" for bit in (32, 16, 64))
-    (step,) = struct.unpack("<f", file.read(4))
+    _, mask, weights = (string(file) if flags & bit else b"" for bit in (32, 16, 64))
+    restorer = string(file) if restored else b""
+    counts = [number(file) if tiled else 1 for _ in shape]
+    (bound,) = struct.unpack("<d", file.read(8)) if bounded else [None]
+    (nodata,) = take(file, TYPES[kind], 1) if has_nodata else [None]
+    holes = read_holes(file, [channels, *shape]) if has_holes else {}
+    if corrected:
+        (unit,) = struct.unpack("<d", file.read(8))
+        corrections = [string(file) for _ in range(math.prod(counts))]
+    (step,) = [None] if predicted else struct.unpack("<f", file.read(4))
+    codes = [*(string(file) for _ in range(math.prod(counts) - 1)), file.read()]
 
+    low, high = bounds.astype(float).T.reshape(2, -1, *[1] * len(shape))
+    x, scan = np.zeros((channels, *shape)), [0, *(axis + 1 for axis in order)]
+    if predicted:
+        missing = sum(holes.values(), np.zeros(x.shape, bool))
+        for box, code in zip(boxes(shape, counts), codes, strict=True):
+            cells = tiles.decode_cells(code, missing[box].transpose(scan))
+            value = tiles.grid(bound, bounds.min(), bounds.max(), nodata)
+            x[box].transpose(scan)[...] = np.vectorize(value, [float])(cells)
+    else:
+        x = components(codes, version, x.shape, order, radii, counts) * (step / 16)
+        if weights:
+            x[:3] = dering(x[:3], np.frombuffer(weights, np.int8), step)
+        if restorer:
+            x[:3] = restore(x[:3], restorer, step)
+        if matrix is not None:
+            x = np.tensordot(matrix / 127, x, 1)
+        if flags & 8:
+            x = fft.idct(x, axis=0, norm="ortho")
+        for box, code in zip(boxes(shape, counts), corrections, strict=True) if corrected else ():
+            tile = x[box].transpose(scan)
+            tile += unit * tiles.decode_corrections(code, tile.shape)
+        x = (low + high) / 2 + (high - low if apart else (high - low).max()) * x
+    x = np.clip(x, low, high)
+    if mask:
+        x[-1] = np.choose(decode_mask(mask, shape), [low[-1], x[-1], high[-1]])
+    for bit, where in holes.items():
+        x[where] = [np.nan, np.inf, -np.inf, nodata, np.nan][bit]
+    return np.moveaxis(x, 0, channel_axis - 1) if channel_axis else x[0]
+
+
+def boxes(shape, counts):
+    for tile in np.ndindex(*counts):
+        cuts = zip(tile, shape, counts, strict=True)
+        yield slice(None), *(slice(i * n // count, (i + 1) * n // count) for i, n, count in cuts)
+
+
+def read_holes(file, shape):
+    holes, (kinds,) = {}, file.read(1)
+    for bit in (bit for bit in range(5) if kinds >> bit & 1):
+        repeated, (code,) = number(file), [string(file) for _ in range(number(file))]
+        where = np.zeros([1 if repeated >> axis & 1 else n for axis, n in enumerate(shape)], bool)
+        scan = [0, *sorted(range(1, len(shape)), key=lambda axis: where.shape[axis])]
+        where.transpose(scan)[...] = decode_mask(code, where.transpose(scan).shape)
+        holes[bit] = np.broadcast_to(where, shape)
+    return holes
+
+
+def components(codes, version, planar, order, radii, counts):
+    """Return the inverse transform of the values."""
+    channels, *shape = planar
     shapes, splits = plan(shape, radii)
-    scanned = {(level, "".join(key[a] for a in order)): key for level, key in shapes}
-    sizes = {name: [shapes[name[0], key][a] for a in order] for name, key in scanned.items()}
-    values = CoefficientDecoder(file.read(), sizes, channels).run()
-    back = [0, *(np.argsort(order) + 1)]
-    bands = {(n[0], scanned[n]): v.transpose(back) * (step / 16) for n, v in values.items()}
+    bands = {name: np.zeros((channels, *lengths)) for name, lengths in shapes.items()}
+    parts = {name: list(boxes(lengths, counts)) for name, lengths in shapes.items()}
+    for tile, code in enumerate(codes):
+        views = {}
+        for (level, key), band in bands.items():
+            part = band[parts[level, key][tile]].transpose(0, *(axis + 1 for axis in order))
+            if part.size:
+                views[level, "".join(key[axis] for axis in order)] = part
+        sizes = {name: view.shape[1:] for name, view in views.items()}
+        for name, values in CoefficientDecoder(code, version, sizes, channels).run().items():
+            views[name][...] = values
     x = bands[len(radii) + 1, "a" * len(shape)]
     for level in range(len(radii), 0, -1):
         x = merge({**bands, (level, "a" * len(shape)): x}, level, splits[level - 1], "")
-    if weights:
-        x[:3] = dering(x[:3], np.frombuffer(weights, np.int8), step)
-    if matrix is not None:
-        x = np.tensordot(matrix / 127, x, 1)
-    if flags & 8:
-        x = fft.idct(x, axis=0, norm="ortho")
-    low, high = bounds.T.reshape(2, -1, *[1] * len(shape))
-    x = np.clip((low + high) / 2 + (high - low).max() * x, low, high)
-    if mask:
-        x[-1] = np.choose(decode_mask(mask, shape), [low[-1], x[-1], high[-1]])
-    return np.moveaxis(x, 0, channel_axis - 1) if channel_axis else x[0]
+    return x
+
+
+def restore(components, field, step):
+    with resources.files("vptoolkit.codec").joinpath("restorer-2.npz").open("rb") as file:
+        w = {name: array.astype(float) for name, array in np.load(file).items()}
+
+    def correlate(x, kernel):
+        padded = np.pad(x, [(1, 1), (1, 1), (0, 0)])
+        windows = np.lib.stride_tricks.sliding_window_view(padded, (3, 3), (0, 1))
+        return np.tensordot(windows, kernel, ([3, 4, 2], [0, 1, 2]))
+
+    def network(picture):
+        inputs = []
+        for axis in 0, 1:
+            for component, knee in (0, 1), (1, 0.5), (2, 0.5), (0, 5):
+                plane = picture[component]
+                d = np.diff(plane, axis=axis, append=plane.take([-1], axis))
+                inputs += [(d / (abs(d) + knee))[i::2, j::2] for i, j in np.ndindex(2, 2)]
+        x = np.dstack(inputs) @ w["head"] + w["bias"][0] + (math.log2(step) + 4) * w["bias"][1]
+        for (first, second), bias in zip(w["kernels"], w["biases"], strict=True):
+            x = x + correlate(np.maximum(correlate(x, first) + bias, 0), second)
+        y, outputs = np.empty_like(picture), x @ w["tail"]
+        for index, (component, i, j) in enumerate(np.ndindex(3, 2, 2)):
+            y[component, i::2, j::2] = outputs[..., index]
+        return y
+
+    picture = np.array([component.squeeze() / step for component in components])
+    count, rows, columns = picture.shape
+    picture = np.pad(picture, [(0, 0), (0, rows % 2), (0, columns % 2)], "edge")
+    picture = np.pad(picture, [(0, 3 - count), (0, 0), (0, 0)])
+    views = [(), (1, 2), (1,), (2,)][: field[0]]
+    mean = np.mean([np.flip(network(np.flip(picture, axes)), axes) for axes in views], 0)
+    change = mean[:count, :rows, :columns] * step * np.reshape(list(field[1:]), (-1, 1, 1)) / 64
+    return components + change.reshape(components.shape)
 
 
 def plan(shape, radii):
@@ -119,47 +219,13 @@ def dering(components, weights, step):
     return (x + sums[0] + np.mean(squares, 0) * sums[1]).reshape(components.shape)
 
 
-def table(symbols, prior=None):
-    full = (65536 - symbols) << 14
-    if prior is None:
-        return [(s + 1) * (full // symbols) for s in range(symbols - 1)] + [full]
-    return [int(p) << 14 for p in prior] + [full]
-
-
-class RangeDecoder:
-    def __init__(self, data):
-        self.rest = list(data + bytes(4))[::-1]
-        self.code, self.range = sum(self.rest.pop() << s for s in (32, 24, 16, 8, 0)), 2**40
-
-    def narrow(self, unit, begin, size):
-        self.code, self.range = self.code - unit * begin, unit * size
-        while self.range < 2**32:
-            self.code, self.range = 256 * self.code + self.rest.pop(), 256 * self.range
-
-    def bits(self, count):
-        value = 0
-        for part in [16] * (count // 16) + [count % 16]:
-            unit = self.range >> part
-            value = (value << part) + self.code // unit
-            self.narrow(unit, self.code // unit, 1)
-        return value
-
-    def symbol(self, t, rate):
-        ends, unit = [0] + [(v >> 14) + s + 1 for s, v in enumerate(t)], self.range >> 16
-        s = next(s for s in range(len(t)) if self.code < unit * ends[s + 1])
-        self.narrow(unit, ends[s], ends[s + 1] - ends[s])
-        t[:] = [v + ((t[-1] * (i >= s) - v) >> rate) for i, v in enumerate(t)]
-        return s
-
-
 def decode_mask(data, shape):
-    coder, tables, uses = RangeDecoder(data), defaultdict(lambda: table(3)), defaultdict(int)
+    coder, tables = RangeDecoder(data), defaultdict(lambda: Counted(table(3), 9))
     mask = {}
     for y, x in np.ndindex(math.prod(shape[:-1]), shape[-1]):
         near = [(0, -1), (0, -2), (-1, 0), (-1, -1), (-1, 1), (-2, 0)]
         t = sum(3**i * mask.get((y + dy, x + dx), 0) for i, (dy, dx) in enumerate(near))
-        mask[y, x] = coder.symbol(tables[t], min(int(math.log2(uses[t] + 2)), 9))
-        uses[t] += 1
+        mask[y, x] = tables[t].read(coder)
     assert not coder.rest
     return np.reshape(list(mask.values()), shape)
 
@@ -189,8 +255,9 @@ def line(values=()):
 
 
 class CoefficientDecoder:
-    def __init__(self, code, shapes, channels):
-        file = io.BytesIO(resources.files("vptoolkit.codec").joinpath("model-1.bin").read_bytes())
+    def __init__(self, code, version, shapes, channels):
+        model = resources.files("vptoolkit.codec").joinpath(f"model-{version}.bin")
+        file = io.BytesIO(model.read_bytes())
         self.networks = []
         for _ in range(2):
             biases = [take(file, "i4", *s).astype(int) for s in [(32, 32), (16,), (16,)]]

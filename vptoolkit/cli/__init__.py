@@ -16,7 +16,7 @@ __all__ = ["main"]
 _SUMMARIES = {
     "denoise": "Remove noise from images, volumes and signals.",
     "resize": "Resize images, volumes and signals.",
-    "compress": "Compress to a .vpz file.",
+    "compress": "Compress to a .vpz file or a Zarr store.",
     "decompress": "Turn a .vpz file back into an ordinary one.",
     "decompose": "Save the wavelet coefficients, and draw the bands.",
     "reconstruct": "Rebuild a file from its wavelet coefficients.",

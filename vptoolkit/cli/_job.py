@@ -31,7 +31,9 @@ class Job:
         """The size limit."""
         return self.settings.max_samples or MAX_SAMPLES
 
-    def read(self, lazy: bool | Literal["auto"] = False) -> io.Image:
+    def read(
+        self, lazy: bool | Literal["auto"] = False, progress: Callable[[float], None] | None = None
+    ) -> io.Image:
         """Read the input, by default into memory."""
         given = self.settings
         return io.read(
@@ -42,6 +44,7 @@ class Job:
             time_column=given.time_column,
             lazy=lazy,
             workers=given.workers,
+            progress=progress,
         )
 
     def open(self) -> io.Image:

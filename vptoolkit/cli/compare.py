@@ -9,7 +9,7 @@ import click
 
 from ._console import one_line, progress_bar, say, say_error, say_warning
 
-TASKS = ("transform", "approximation", "borders", "denoising", "resizing", "compression")
+TASKS = ("transform", "approximation", "borders", "denoising", "resizing", "compression", "bounds")
 
 
 @click.command("compare")

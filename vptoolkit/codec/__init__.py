@@ -1,4 +1,4 @@
-"""Lossy compression of signals, images and volumes to the ``.vpz`` format."""
+"""Compression of signals, images and volumes to the ``.vpz`` format."""
 
 from ._compress import compress
 from ._container import DecodeError

@@ -30,7 +30,7 @@ class Bands:
     """
 
     def __init__(self, shapes: Mapping[Name, tuple[int, ...]], axes: Sequence[int]) -> None:
-        self._axes = tuple(axes)
+        self.shapes, self.axes = shapes, tuple(axes)
         self.names = sorted(shapes, key=self._rank)
         self._shapes = [tuple(shapes[name][axis] for axis in axes) for name in self.names]
         self.sizes = [math.prod(shape) for shape in self._shapes]
@@ -40,7 +40,7 @@ class Bands:
 
     def views(self, rows: Array) -> Iterator[tuple[Name, Array]]:
         """Yield each band that `rows` reaches to, with the channel axis first."""
-        back = (0, *(self._axes.index(axis) + 1 for axis in range(len(self._axes))))
+        back = (0, *(self.axes.index(axis) + 1 for axis in range(len(self.axes))))
         start = 0
         for name, shape, size in zip(self.names, self._shapes, self.sizes, strict=True):
             if start == rows.shape[1]:
@@ -57,7 +57,7 @@ class Bands:
         return rows
 
     def _scanned(self, name: Name) -> Name:
-        return name[0], "".join(name[1][axis] for axis in self._axes)
+        return name[0], "".join(name[1][axis] for axis in self.axes)
 
     def _rank(self, name: Name) -> tuple[int, int, list[int]]:
         level, key = self._scanned(name)

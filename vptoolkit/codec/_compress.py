@@ -8,19 +8,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, as_float
+from .._checks import as_float, as_int
 from .._choices import Basis
-from .._input import accept
-from .._workers import resolve_workers
 from ..transform._plan import Theta
-from . import _alpha
-from ._container import LONGEST_AXIS, MOST_DIMENSIONS, pack, pack_metadata
+from . import _bounded, _holes
+from ._container import Contents, pack
 from ._encoder import Encoder
-from ._samples import FEW_CHANNELS
+from ._source import Source
 from ._wavelet import Wavelet
+from ._work import Progress, Work
 
 # The default quantiser steps, as shares of the peak.
 _STEP_8_BIT, _STEP_DEEP = 1 / 44, 1 / 640
+# Channels are each scaled by their own range if that of all is this many times one's.
+_UNLIKE_BY_DEFAULT, _UNLIKE = 2, 8
+_VIEWS = (0, 0, 0)  # the restorer's, at each effort: none until it has weights
 
 
 def compress(
@@ -28,45 +30,62 @@ def compress(
     *,
     bpp: float | None = None,
     psnr: float | None = None,
+    max_error: float | None = None,
+    nodata: float | None = None,
     channel_axis: int | None = None,
     data_range: float | None = None,
     alpha: bool | None = None,
     metadata: Mapping[str, bytes] | None = None,
+    effort: int = 1,
     basis: Basis = "orthonormal",
     theta: Theta | None = None,
     level: int | None = None,
     workers: int | None = None,
+    progress: Progress | None = None,
 ) -> bytes:
-    """Compress a signal, image or volume, with loss, to the bytes of a ``.vpz`` file.
+    """Compress a signal, image or volume to the bytes of a ``.vpz`` file.
 
-    With neither `bpp` nor `psnr`, the quality is 37 dB or more for 8-bit data (about 42 dB for a
-    photograph), 60 dB or more for deeper data, and exact for booleans.
+    Give at most one of `bpp`, `psnr` and `max_error`. With none, the quality is 37 dB or more for
+    8-bit data (about 42 dB for a photograph), 60 dB or more for deeper data, and exact for
+    booleans.
 
     Parameters
     ----------
     x : array_like
-        Booleans, integers or finite floats, with any number of axes.
+        Booleans, integers or floats, with any number of axes. NaN, infinities and the mask of a
+        masked array come back in place, and count in no range or error.
     bpp : float, optional
         The most bits for each pixel or voxel, with all channels, the header and the metadata
         included. The file is within 1% of that, unless the data needs less to be exact.
     psnr : float, optional
         The least peak signal-to-noise ratio of what `decompress` returns, in dB, over all channels.
-        ``math.inf`` asks for an exact copy, which integers of up to 32 bits always allow.
+        ``math.inf`` asks for an exact copy.
+    max_error : float, optional
+        The furthest that any sample from `decompress` may be from its source, in the data's units.
+        0 gives an exact copy, and so does anything under 1 for integers.
+    nodata : number, optional
+        A value that marks missing samples. It is kept like NaN, and no other sample takes it.
     channel_axis : int, optional
         The axis that holds colours or other channels.
     data_range : float, optional
         The peak that `psnr` and the default quality refer to. The default is 255 for uint8, and
-        the greatest value of `x` minus the least otherwise.
+        the greatest value of `x` minus the least otherwise. Without it, channels of very different
+        sizes are each measured against their own range.
     alpha : bool, optional
         Keep the last channel exact wherever it has its least or greatest value, so that clear and
         opaque pixels stay so. The default is to do that for two or four channels, if a quarter of
         the pixels are such and `bpp` leaves room.
     metadata : mapping of str to bytes, optional
         Stored with the samples, deflated. `vptoolkit.codec.read_header` returns it.
+    effort : {0, 1, 2}
+        How much time to spend on the quality of a picture, here and in `decompress`. At 1 a small
+        network restores it, and at 2 that runs four times. It has no effect with `max_error`.
     basis, theta, level : optional
         The transform, as in `wavedecn`, for experiments. The defaults compress best.
     workers : int, optional
-        The threads of the transform, by default the usable cores. The result doesn't depend on it.
+        The threads, by default the usable cores. The result doesn't depend on it.
+    progress : callable, optional
+        Called now and then with the share of the work that is done, which rises to 1.
 
     Returns
     -------
@@ -75,7 +94,12 @@ def compress(
     Raises
     ------
     ValueError
-        If `bpp` or `psnr` can't be met. The message says what can.
+        If `bpp` can't be met. The message says what can.
+
+    Warns
+    -----
+    UserWarning
+        If one value lies so far from the others that it looks like a missing `nodata`.
 
     Examples
     --------
@@ -86,79 +110,85 @@ def compress(
     True
     >>> vp.decompress(data).shape
     (256, 256, 3)
+    >>> field = vp.data.phantom((20, 30, 40))
+    >>> bool(abs(vp.decompress(vp.compress(field, max_error=0.01)) - field).max() <= 0.01)
+    True
     """
-    if bpp is not None and psnr is not None:
-        raise ValueError("give bpp or psnr, not both: the one decides the other")
+    targets = {"bpp": bpp, "psnr": psnr, "max_error": max_error}
+    if len(given := [name for name, value in targets.items() if value is not None]) > 1:
+        raise ValueError(f"give {given[0]} or {given[1]}, not both: the one decides the other")
     bpp, data_range = _positive(bpp, "bpp"), _positive(data_range, "data_range")
     psnr = _positive(psnr, "psnr", allow_infinity=True)
-    samples, channel_axis = planar(x, channel_axis)
-    pixels = samples[0].size
+    bound = None if max_error is None else as_bound(max_error)
+    if as_int(effort, "effort", 0) >= len(_VIEWS):
+        raise ValueError(f"effort must be 0, 1 or 2, not {effort}")
+    work = Work(workers, progress)
+    source = Source.of(x, channel_axis, work, nodata, metadata)
+    wavelet = Wavelet.choose(source.samples.shape, basis, theta, level)
+    if bound is not None and basis != "orthonormal":
+        raise ValueError(f"max_error needs the orthonormal basis, not {basis!r}")
+    pixels = source.samples[0].size
     size = None if bpp is None else math.floor(min(bpp * pixels / 8, 2.0**60))
-    encoder = Encoder(
-        samples,
-        channel_axis,
-        Wavelet.choose(samples.shape, basis, theta, level),
-        workers=resolve_workers(workers),
-        mask=_mask(samples, channel_axis, alpha, size),
-        metadata=pack_metadata(metadata),
-    )
-    if size is not None:
-        data = pack(encoder.at_size(size).contents)
-        if len(data) > size:
-            raise ValueError(
-                f"bpp={bpp:g} allows {size} bytes, but the smallest file for this array takes "
-                f"{len(data)}: bpp must be at least {_round_up(8 * len(data) / pixels):g}"
-            )
-        return data
+    source = source.with_alpha(alpha, size)
 
-    bounds = encoder.bounds
-    default_peak = 255 if samples.dtype == np.uint8 else bounds.extent or 1
+    if bound is not None:
+        data = pack(_bounded.within(source, bound, wavelet, work))
+    elif psnr == math.inf or (not given and source.contents.dtype.kind == "b"):
+        data = pack(_bounded.exact(source, work))
+    else:
+        if data_range is None:
+            _holes.warn_of_strays(source.samples)
+        ratio = _UNLIKE if given else _UNLIKE_BY_DEFAULT
+        scaled = source if data_range else source.with_own_scales(ratio)
+        encoder = Encoder(scaled, wavelet, work, views=_VIEWS[effort])
+        if size is None:
+            contents = _at_quality(encoder, scaled.contents, psnr, data_range)
+            data = pack(contents or _bounded.exact(source, work))
+        else:
+            data = _at_size(encoder, source, size, work)
+    if size is not None and len(data) > size:
+        raise ValueError(
+            f"bpp={bpp:g} allows {size} bytes, but the smallest file for this array takes "
+            f"{len(data)}: bpp must be at least {_round_up(8 * len(data) / pixels):g}"
+        )
+    work.finish()
+    return data
+
+
+def as_bound(max_error: Any) -> float:
+    """Return the greatest float that is no more than `max_error`."""
+    bound = as_float(max_error, "max_error")
+    if not 0 <= bound < math.inf:
+        raise ValueError(f"max_error must be zero or positive, and finite, not {max_error}")
+    exact = max_error.item() if isinstance(max_error, np.generic) else max_error
+    return math.nextafter(bound, 0) if bound > exact else bound
+
+
+def _at_size(encoder: Encoder, source: Source, size: int, work: Work) -> bytes:
+    contents = encoder.at_size(size).contents
+    if contents.step < encoder.resolution:  # so fine that an exact copy may fit
+        exact = pack(_bounded.exact(source, work))
+        if len(exact) <= size:
+            return exact
+    return pack(contents)
+
+
+def _at_quality(
+    encoder: Encoder, fields: Contents, psnr: float | None, data_range: float | None
+) -> Contents | None:
+    """Return the file of this PSNR, or of the default quality. None means only a copy will do."""
+    bounds, dtype = fields.bounds, fields.dtype
+    default_peak = 255 if dtype == np.uint8 else bounds.span if bounds.apart else bounds.extent or 1
     peak = _log10(Fraction(data_range or default_peak) / bounds.span)  # in units of the span
-    if psnr is None and samples.dtype.kind != "b":
-        step = _STEP_8_BIT if samples.itemsize == 1 else _STEP_DEEP
-        return pack(encoder.at_step(step * 10 ** min(peak, 99)).contents)
-    psnr = psnr or math.inf
+    if psnr is None:
+        step = _STEP_8_BIT if dtype.itemsize == 1 else _STEP_DEEP
+        return encoder.at_step(step * 10 ** min(peak, 99)).contents
     # The margin covers any difference in how the ratio is computed.
     target = 10 ** min(2 * peak - (psnr + 1e-4) / 10, 9)
+    if not target:
+        return None
     error, coded = encoder.at_error(target)
-    if error > target:
-        best = math.floor(10 * (20 * peak - 10 * math.log10(error)) - 0.01) / 10
-        raise ValueError(f"psnr={psnr:g} can't be reached for this array: the most is {best:g} dB")
-    return pack(coded.contents)
-
-
-def planar(x: ArrayLike, channel_axis: int | None) -> tuple[Array, int | None]:
-    """Check `x`. Return it contiguous with a channel axis first, and where that axis was."""
-    advice = "fill it in first: a .vpz file holds only finite values"
-    data = accept(x, channel_axis, advice=advice, allow_complex=False, allow_lazy=False)
-    if len(data.shape) > MOST_DIMENSIONS or max(data.shape) > LONGEST_AXIS:
-        raise ValueError(
-            f"a .vpz file holds at most {MOST_DIMENSIONS} axes of {LONGEST_AXIS} samples each, "
-            f"not the shape {data.shape}"
-        )
-    moved = data.planar(data.checked())
-    if moved.dtype.kind == "b":
-        moved = moved.view(np.uint8) != 0  # Pillow's booleans hold 255
-    return np.ascontiguousarray(moved, data.result_dtype), data.channel_axis
-
-
-def _mask(samples: Array, channel_axis: int | None, alpha: Any, size: int | None) -> Array | None:
-    """Return the mask of the alpha channel, if there is one and it needs a mask."""
-    if alpha is not None and not isinstance(alpha, bool | np.bool_):
-        raise TypeError(f"alpha must be True, False or None, not {alpha!r}")
-    if alpha and (channel_axis is None or len(samples) > FEW_CHANNELS):
-        raise ValueError(f"alpha=True needs a channel_axis with at most {FEW_CHANNELS} channels")
-    if not (len(samples) in (2, 4) if alpha is None else alpha):
-        return None
-    if samples[-1].min() == samples[-1].max():  # its bounds keep it exact
-        return None
-    mask = _alpha.classify(samples[-1])
-    if alpha is None:
-        if np.count_nonzero(mask != _alpha.PARTIAL) < mask.size / 4:
-            return None
-        if size is not None and len(_alpha.encode(mask)) > size / 2:
-            return None
-    return mask
+    return coded.contents if error <= target else None
 
 
 def _positive(value: Any, name: str, *, allow_infinity: bool = False) -> float | None:

@@ -2,18 +2,21 @@
 
 import math
 import struct
+import sys
 import zlib
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from .._checks import Array
 from .._choices import BASES
 from ._samples import FEW_CHANNELS, Bounds, Mixing
+from ._tiles import Tiling
 from ._wavelet import MOST_AXES
 
-MAGIC, VERSION = b"\x89VPZ", 1
+MAGIC, VERSION = b"\x89VPZ", 2
 MOST_METADATA = 1 << 26  # bytes, inflated
 _MOST_NAMES = 4096
 MOST_DIMENSIONS = 32
@@ -23,6 +26,13 @@ STEPS = (2.0**-100, 2.0**20)
 # The place of each name in these is its code in a file.
 _DTYPES = ("b1", "u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f2", "f4", "f8")
 _MATRIX, _DCT, _MASK, _METADATA, _FILTER = 4, 8, 16, 32, 64  # flags, above the basis's two bits
+# The second byte of flags, since version 2.
+_APART, _TILES, _BOUND, _PREDICTED, _NODATA, _HOLES, _RESTORER, _CORRECTIONS = (
+    1 << bit for bit in range(8, 16)
+)
+HOLE_KINDS = ("nan", "inf", "-inf", "nodata", "masked")
+
+Packed: TypeAlias = bytes | memoryview
 
 
 class DecodeError(ValueError):
@@ -35,23 +45,47 @@ def damaged(reason: object) -> DecodeError:
     return DecodeError(f"the .vpz data is damaged: {reason}")
 
 
+class HoleMap(NamedTuple):
+    kind: str
+    repeated: int  # a bit for each axis along which the map is the same, the channels' lowest
+    codes: Sequence[Packed]
+
+
+class Corrections(NamedTuple):
+    unit: float  # in spans
+    codes: Sequence[Packed]
+
+
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """The fields of a file. `metadata`, `mask` and `code` are still packed."""
+    """The fields of a file. `metadata`, `mask` and all codes are still packed."""
 
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
     channel_axis: int | None
-    basis: str
-    radii: list[list[int]]
-    gains: bytes
+    tiles: tuple[int, ...]
     bounds: Bounds
-    mixing: Mixing
-    metadata: bytes | memoryview
-    mask: bytes | memoryview
-    weights: bytes
-    step: float
-    code: bytes | memoryview
+    version: int = VERSION
+    metadata: Packed = b""
+    mask: Packed = b""
+    bound: float | None = None
+    nodata: Any = None
+    holes: Sequence[HoleMap] = ()
+    codes: Sequence[Packed] = ()
+    predicted: bool = False
+    """Whether the codes hold cells of a grid. The other fields are for coefficients."""
+    basis: str = BASES[0]
+    radii: list[list[int]] = field(default_factory=list)
+    gains: bytes = b""
+    mixing: Mixing = field(default_factory=Mixing)
+    restorer: bytes = b""
+    weights: bytes = b""
+    corrections: Corrections | None = None
+    step: float = 1
+
+    @property
+    def tiling(self) -> Tiling:
+        return Tiling(planar_shape(self.shape, self.channel_axis), self.tiles)
 
 
 def planar_shape(shape: tuple[int, ...], channel_axis: int | None) -> tuple[int, ...]:
@@ -67,37 +101,58 @@ def sample_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
 
 
 def pack(c: Contents) -> bytes:
-    flags = BASES.index(c.basis) | _MATRIX * (c.mixing.matrix is not None) | _DCT * c.mixing.dct
-    flags |= _MASK * bool(c.mask) | _METADATA * bool(c.metadata) | _FILTER * bool(c.weights)
-    channel = 0 if c.channel_axis is None else c.channel_axis + 1
-    bounds = np.column_stack([c.bounds.low, c.bounds.high])
-    body = b"".join(
-        [
-            bytes([_DTYPES.index(c.dtype.str[1:]), flags, len(c.shape), channel]),
-            *map(_number, c.shape),
-            _number(len(c.radii)),
-            *(_number(m) for level in c.radii for m in level),
-            _string(c.gains),
-            bounds.astype(bounds.dtype.newbyteorder("<")).tobytes(),
-            b"" if c.mixing.matrix is None else c.mixing.matrix.tobytes(),
-            _string(c.metadata),
-            _string(c.mask),
-            _string(c.weights),
-            struct.pack("<f", c.step),
-            c.code,
-        ]
-    )
-    return seal(body)
+    present = {
+        _MATRIX: c.mixing.matrix is not None,
+        _DCT: c.mixing.dct,
+        _MASK: c.mask,
+        _METADATA: c.metadata,
+        _FILTER: c.weights,
+        _APART: c.bounds.apart,
+        _TILES: max(c.tiles) > 1,
+        _BOUND: c.bound is not None,
+        _PREDICTED: c.predicted,
+        _NODATA: c.nodata is not None,
+        _HOLES: c.holes,
+        _RESTORER: c.restorer,
+        _CORRECTIONS: c.corrections,
+    }
+    flags = BASES.index(c.basis) | sum(flag for flag, value in present.items() if value)
+    parts: list[Packed] = [
+        bytes([_DTYPES.index(c.dtype.str[1:])]),
+        flags.to_bytes(min(c.version, 2), "little"),
+        bytes([len(c.shape), 0 if c.channel_axis is None else c.channel_axis + 1]),
+        *map(_number, c.shape),
+        _number(len(c.radii)),
+        *(_number(m) for level in c.radii for m in level),
+        _string(c.gains),
+        _little_endian(np.column_stack([c.bounds.low, c.bounds.high])),
+        b"" if c.mixing.matrix is None else c.mixing.matrix.tobytes(),
+        _string(c.metadata),
+        _string(c.mask),
+        _string(c.weights),
+        _string(c.restorer),
+        *map(_number, c.tiles if flags & _TILES else ()),
+        b"" if c.bound is None else struct.pack("<d", c.bound),
+        b"" if c.nodata is None else _little_endian(c.nodata[None]),
+    ]
+    if c.holes:
+        parts.append(bytes([sum(1 << HOLE_KINDS.index(hole.kind) for hole in c.holes)]))
+        for hole in c.holes:
+            parts += [_number(hole.repeated), _number(len(hole.codes)), *map(_string, hole.codes)]
+    if c.corrections:
+        parts += [struct.pack("<d", c.corrections.unit), *map(_string, c.corrections.codes)]
+    parts += [b"" if c.predicted else struct.pack("<f", c.step)]
+    return seal(b"".join([*parts, *map(_string, c.codes[:-1]), *c.codes[-1:]]), c.version)
 
 
-def seal(body: bytes) -> bytes:
+def seal(body: bytes, version: int) -> bytes:
     """Put the magic number, the version and the length before `body`, and the checksum after."""
-    data = MAGIC + bytes([VERSION]) + _number(len(body)) + body
+    data = MAGIC + bytes([version]) + _number(len(body)) + body
     return data + struct.pack("<I", zlib.crc32(data))
 
 
-def unseal(data: Any) -> memoryview:
-    """Check what `seal` added, and return the body."""
+def unseal(data: Any) -> tuple[memoryview, int]:
+    """Check what `seal` added, and return the body and the version."""
     try:
         view = memoryview(data)
     except TypeError:
@@ -111,11 +166,11 @@ def unseal(data: Any) -> memoryview:
     if len(view) < 12:
         raise DecodeError(f"the .vpz data is cut off after {len(view)} bytes")
     intact = zlib.crc32(view[:-4]) == int.from_bytes(view[-4:], "little")
-    if view[4] != VERSION:
+    if not 1 <= view[4] <= VERSION:
         if intact and view[4] > VERSION:
             raise DecodeError(
                 f"the .vpz data has format version {view[4]}, and this vptoolkit reads only "
-                f"version {VERSION}: upgrade vptoolkit"
+                f"versions up to {VERSION}: upgrade vptoolkit"
             )
         raise damaged(f"it has the unknown version {view[4]}")
     reader = _Reader(view[5:])
@@ -127,15 +182,17 @@ def unseal(data: Any) -> memoryview:
         raise damaged(f"it has {len(view)} bytes, but declares {expected}")
     if not intact:
         raise damaged("its checksum does not match")
-    return reader.take(length)
+    return reader.take(length), view[4]
 
 
 def unpack(data: Any) -> Contents:
     """Return the fields of a file, each checked but for those that only the transform can judge."""
-    reader = _Reader(unseal(data))
-    kind, flags, ndim, channel = reader.take(4)
+    body, version = unseal(data)
+    reader = _Reader(body)
+    kind, *flag_bytes, ndim, channel = reader.take(3 + min(version, 2))
+    flags = int.from_bytes(flag_bytes, "little")
     _require(kind < len(_DTYPES), "sample type")
-    _require(flags < 2 * _FILTER and flags & 3 < len(BASES), "set of flags")
+    _require(_go_together(flags), "set of flags")
     _require(bool(channel) < ndim <= MOST_DIMENSIONS and channel <= ndim, "number of axes")
     shape = tuple(reader.number() for _ in range(ndim))
     _require(all(0 < length <= LONGEST_AXIS for length in shape), "shape")
@@ -147,30 +204,70 @@ def unpack(data: Any) -> Contents:
     gains = bytes(reader.string(flags & 3))
     dtype = np.dtype(_DTYPES[kind])
     few = channels <= FEW_CHANNELS
-    low, high = reader.array((channels if few else 1, 2), sample_dtype(dtype)).T
+    apart = bool(flags & _APART)
+    low, high = reader.array((channels if few or apart else 1, 2), sample_dtype(dtype)).T
     _require(np.isfinite([low, high]).all() and (low <= high).all(), "range of values")
     _require(dtype.kind != "b" or high.max() <= 1, "range of values")
     _require(not flags & (_DCT if few else _MATRIX | _MASK), "set of flags")
     matrix = reader.array((channels, channels), np.dtype(np.int8)) if flags & _MATRIX else None
     metadata, mask = reader.string(flags & _METADATA), reader.string(flags & _MASK)
     weights = bytes(reader.string(flags & _FILTER))
-    (step,) = struct.unpack("<f", reader.take(4))
-    _require(STEPS[0] <= step <= STEPS[1], "quantiser step")
+    restorer = bytes(reader.string(flags & _RESTORER))
+    tiles = tuple(reader.number() if flags & _TILES else 1 for _ in spatial)
+    _require(Tiling((channels, *spatial), tiles).allowed, "number of tiles")
+    bound = reader.real("<d", 0, sys.float_info.max, "error bound") if flags & _BOUND else None
+    nodata = reader.array((1, 1), sample_dtype(dtype))[0, 0] if flags & _NODATA else None
+    _require(nodata is None or (np.isfinite(nodata) and dtype.kind != "b"), "no-data value")
+    holes = _read_holes(reader, dtype, nodata) if flags & _HOLES else ()
+    corrections = None
+    if flags & _CORRECTIONS:
+        unit = reader.real("<d", 0, 2, "correction")
+        corrections = Corrections(unit, reader.strings(math.prod(tiles)))
+    _require(not (flags & _PREDICTED and levels), "number of levels")
+    step = 1 if flags & _PREDICTED else reader.real("<f", *STEPS, "quantiser step")
     return Contents(
         shape=shape,
         dtype=dtype,
         channel_axis=channel_axis,
+        tiles=tiles,
+        bounds=Bounds(low, high, apart),
+        version=version,
+        metadata=metadata,
+        mask=mask,
+        bound=bound,
+        nodata=nodata,
+        holes=holes,
+        codes=[*reader.strings(math.prod(tiles) - 1), reader.rest()],
+        predicted=bool(flags & _PREDICTED),
         basis=BASES[flags & 3],
         radii=radii,
         gains=gains,
-        bounds=Bounds(low, high),
         mixing=Mixing(matrix, bool(flags & _DCT)),
-        metadata=metadata,
-        mask=mask,
+        restorer=restorer,
         weights=weights,
+        corrections=corrections,
         step=step,
-        code=reader.rest(),
     )
+
+
+def _go_together(flags: int) -> bool:
+    if flags & _BOUND:
+        unused = 3 | _FILTER | _RESTORER | _APART
+        unused |= _MATRIX | _DCT | _CORRECTIONS if flags & _PREDICTED else 0
+    else:
+        unused = _PREDICTED | _CORRECTIONS
+    return not flags & (128 | unused) and flags & 3 < len(BASES)
+
+
+def _read_holes(reader: "_Reader", dtype: np.dtype[Any], nodata: Any) -> list[HoleMap]:
+    (present,) = reader.take(1)
+    possible = 7 * (dtype.kind == "f") + 8 * (nodata is not None) + 16
+    _require(present and not present & ~possible, "kind of hole")
+    return [
+        HoleMap(kind, reader.number(), reader.strings(reader.number()))
+        for bit, kind in enumerate(HOLE_KINDS)
+        if present >> bit & 1
+    ]
 
 
 def pack_metadata(metadata: Mapping[str, bytes] | None) -> bytes:
@@ -219,6 +316,10 @@ def _number(value: int) -> bytes:
     return bytes([value]) if value < 128 else bytes([128 | value & 127]) + _number(value >> 7)
 
 
+def _little_endian(samples: Array) -> bytes:
+    return samples.astype(samples.dtype.newbyteorder("<")).tobytes()
+
+
 def _string(data: bytes | memoryview) -> bytes:
     return _number(len(data)) + data if data else b""
 
@@ -250,6 +351,14 @@ class _Reader:
         string = self.take(self.number() if present else 0)
         _require(string or not present, "empty string")
         return string
+
+    def strings(self, count: int) -> list[memoryview]:
+        return [self.string(True) for _ in range(count)]
+
+    def real(self, form: str, least: float, most: float, field: str) -> float:
+        (value,) = struct.unpack(form, self.take(struct.calcsize(form)))
+        _require(least <= value <= most, field)
+        return value
 
     def array(self, shape: tuple[int, int], dtype: np.dtype[Any]) -> Any:
         stored = self.take(math.prod(shape) * dtype.itemsize)

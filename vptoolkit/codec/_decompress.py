@@ -9,9 +9,9 @@ from numpy.typing import DTypeLike
 
 from .._checks import Array, as_int, working_dtype
 from .._shapes import MAX_SAMPLES
-from .._workers import resolve_workers
-from ._container import VERSION, DecodeError, planar_shape, sample_dtype, unpack, unpack_metadata
+from ._container import DecodeError, planar_shape, unpack, unpack_metadata
 from ._decoder import decode
+from ._work import Progress, Work
 
 Bytes = bytes | bytearray | memoryview
 
@@ -29,11 +29,15 @@ class Header:
     alpha : bool
         Whether a mask keeps the extremes of the last channel exact.
     basis, level
-        The transform's basis and number of levels.
+        The transform's basis and number of levels: "none" and 0 where prediction took its place.
     metadata : dict of str to bytes
         What was given to `compress`.
     nbytes, bpp
         The size of the file: in bytes, and in bits for each pixel or voxel.
+    max_error : float or None
+        The bound that every sample keeps, if there is one. It is 0 for an exact copy.
+    nodata : number or None
+        The value that marks missing samples, if one was given.
     """
 
     version: int
@@ -46,6 +50,8 @@ class Header:
     metadata: dict[str, bytes] = field(repr=False)
     nbytes: int
     bpp: float
+    max_error: float | None = None
+    nodata: float | None = None
 
 
 def read_header(data: Bytes) -> Header:
@@ -67,16 +73,18 @@ def read_header(data: Bytes) -> Header:
     contents = unpack(data)
     nbytes = memoryview(data).nbytes
     return Header(
-        version=VERSION,
+        version=contents.version,
         shape=contents.shape,
         dtype=contents.dtype,
         channel_axis=contents.channel_axis,
         alpha=bool(contents.mask),
-        basis=contents.basis,
+        basis="none" if contents.predicted else contents.basis,
         level=len(contents.radii),
         metadata=unpack_metadata(contents.metadata),
         nbytes=nbytes,
         bpp=8 * nbytes / math.prod(planar_shape(contents.shape, contents.channel_axis)[1:]),
+        max_error=contents.bound,
+        nodata=None if contents.nodata is None else contents.nodata.item(),
     )
 
 
@@ -87,8 +95,9 @@ def decompress(
     dtype: DTypeLike | None = None,
     max_samples: int | None = MAX_SAMPLES,
     workers: int | None = None,
+    progress: Progress | None = None,
 ) -> Array:
-    """Return the array in the bytes of a ``.vpz`` file.
+    """Return the array in the bytes of a ``.vpz`` file: a masked one, if it was masked.
 
     Parameters
     ----------
@@ -96,14 +105,16 @@ def decompress(
         What `compress` returned.
     shrink : {1, 3, 9, 27, ...}
         Divide every length but the channels' by this, rounding up. The finer levels are not
-        decoded, so it is several times faster.
+        decoded, so it is several times faster, but for exact copies and most files with a bound.
     dtype : dtype, optional
         The result's, by default that of the array that was compressed. Values keep their units.
     max_samples : int or None
         Refuse a file that declares more samples than this, all channels counted, before
         allocating anything. Decoding takes 10 to 25 bytes a sample. None lifts the limit.
     workers : int, optional
-        The threads of the transform, by default the usable cores. The result doesn't depend on it.
+        The threads, by default the usable cores. The result doesn't depend on it.
+    progress : callable, optional
+        Called now and then with the share of the work that is done, which rises to 1.
 
     Raises
     ------
@@ -124,7 +135,7 @@ def decompress(
     if dtype is not None and working_dtype(dtype).kind == "c":
         raise TypeError(f"dtype must be real, not {np.dtype(dtype)}")
     limit = math.inf if max_samples is None else as_int(max_samples, "max_samples", 1)
-    threads = resolve_workers(workers)
+    work = Work(workers, progress)
     contents = unpack(data)
     if math.prod(contents.shape) > limit:
         raise DecodeError(
@@ -132,9 +143,13 @@ def decompress(
             "samples: raise max_samples if you trust it"
         )
     target = contents.dtype if dtype is None else np.dtype(dtype).newbyteorder("=")
-    native = target == contents.dtype
-    planes = decode(contents, dropped, sample_dtype(target) if native else target, threads)
-    return _interleave(planes.view(target), contents.channel_axis)
+    planes = decode(contents, dropped, target, work)
+    result = _interleave(np.ma.getdata(planes), contents.channel_axis)
+    if np.ma.isMaskedArray(planes):
+        mask = _interleave(np.ma.getmaskarray(planes), contents.channel_axis)
+        result = np.ma.MaskedArray(result, mask, fill_value=contents.nodata)
+    work.finish()
+    return result
 
 
 def _interleave(planes: Array, channel_axis: int | None) -> Array:

@@ -8,23 +8,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._checks import Array
-from .._native import core
-from . import _alpha, _entropy
-from ._container import STEPS, Contents, pack, sample_dtype
+from . import _alpha, _holes, _restorer
+from ._container import STEPS, Contents, pack
 from ._decoder import restore
-from ._filter import Filter
-from ._samples import Bounds, Mixing, plane_dtype
+from ._filter import MOST_COMPONENTS, Filter, dering
+from ._samples import Mixing, plane_dtype
 from ._search import Forecast, Goal, search
+from ._source import Source
+from ._streams import Streams
 from ._wavelet import BandTransform, Wavelet
+from ._work import Work
 
 _SIZE_TOLERANCES = 0.004, 0.009
 _PACING_RANGE = 0.15  # an attempt this near a size can guide the next one to it
+_RESTORED_SIZE = 200  # bytes of code, below which the restorer is not worth its own
 _ERROR_TOLERANCES = 0.006, 0.015  # 0.03 and 0.07 dB
 
 
 class Coded(NamedTuple):
     contents: Contents
-    components: Array  # as decoded, before the filter
+    components: Array  # as the decoder has them
 
 
 class _Analysis(NamedTuple):
@@ -35,80 +38,79 @@ class _Analysis(NamedTuple):
 class Encoder:
     """Holds an array's coefficients between attempts.
 
-    `samples` has the channel axis first, and `mask` is its last channel's, if that is alpha.
-    Experiments may pass a `transform` to use in place of `wavelet`. The bytes then have the right
-    size, but only `reconstruct` can say what they hold.
+    The restorer looks at this many `views` of a picture. Experiments may pass a `transform` to use
+    in place of `wavelet`. The bytes then have the right size, but only `reconstruct` can say what
+    they hold.
     """
 
     def __init__(
         self,
-        samples: Array,
-        channel_axis: int | None,
+        source: Source,
         wavelet: Wavelet,
+        work: Work,
         *,
-        workers: int,
-        mask: Array | None = None,
-        metadata: bytes = b"",
+        views: int = 0,
         transform: BandTransform | None = None,
     ) -> None:
-        self._samples = samples.view(sample_dtype(samples.dtype))
+        self._source, self._work, self._views = source, work, views
+        self._samples, self._bounds = source.samples, source.contents.bounds
         self._transform = transform or wavelet
-        self._workers = workers
-        self._mask = mask
-        self.bounds = Bounds.of(self._samples)
+        self._streams = Streams(self._transform.bands, source.contents.tiling)
         planes = self._planes(np.float32)
-        mixing = Mixing.fit(planes, alpha=mask is not None)
-        shape = list(samples.shape[1:])
-        if channel_axis is not None:
-            shape.insert(channel_axis, len(samples))
-        self._contents = Contents(
-            shape=tuple(shape),
-            dtype=samples.dtype,
-            channel_axis=channel_axis,
+        self._contents = replace(
+            source.contents,
             basis=wavelet.plan.basis,
             radii=wavelet.radii,
             gains=wavelet.gains,
-            bounds=self.bounds,
-            mixing=mixing,
-            metadata=metadata,
-            mask=b"" if mask is None else _alpha.encode(mask),
-            weights=b"",
-            step=1,
-            code=b"",
+            mixing=Mixing.fit(planes, alpha=source.mask is not None),
         )
-        self._filter = Filter(samples.shape)
+        self._filter = Filter(self._samples.shape)
         self._analyses: dict[type, _Analysis] = {np.float32: self._analyse(planes)}
+
+    def plain(self, step: float) -> Coded:
+        """Code with a given step, in units of the span, and with no restorer or filter."""
+        contents, rows = self._code(step)
+        return Coded(contents, self._transform.synthesise(rows, self._work.workers))
+
+    def step_within(self, limit: float) -> float:
+        """Return the step that costs least, together with corrections of errors over `limit`."""
+        if self._flat:
+            return math.inf
+        rows = self._analyses[np.float32].rows
+        large = float(np.mean(np.abs(rows.ravel()[:: rows.size // 50_000 | 1]) > limit))
+        # Fitted by experiments/train_codec/steps.py. Smooth data leaves errors well under a step.
+        return limit * 0.9 * max(large, 0.01) ** -0.2
 
     def at_step(self, step: float) -> Coded:
         """Code with a given step, in units of the span."""
         contents, rows = self._code(step)
-        return self._finish(contents, rows, self._filter.order_for(len(contents.code)))
+        return self._finish(self._with_room(contents, _length(contents)), rows)
 
     def at_size(self, size: int) -> Coded:
         """Return the best file of at most `size` bytes, or else the smallest."""
-        order = self._filter.order_for(size - len(pack(self._contents)))
-        room = bytes(self._filter.size(order))
-        fixed = len(pack(replace(self._contents, weights=room)))
+        left = size - len(pack(self._contents))
+        fixed = len(pack(self._with_room(self._contents, left)))
         if size <= fixed or self._flat:
             return self.at_step(math.inf)
-        pacer = core.codec.Pacer()
+        pacers = self._streams.pacers()
 
         def attempt(step: float) -> tuple[float, tuple[Contents, Array]]:
-            contents, rows = self._code(step, pacer)
-            reached = len(pack(replace(contents, weights=room)))
+            contents, rows = self._code(step, pacers)
+            contents = self._with_room(contents, left)
+            reached = len(pack(contents))
             near = abs(reached - size) < _PACING_RANGE * (size - fixed)
-            pacer.aim(size * (1 - _SIZE_TOLERANCES[0] / 2) - fixed - 3 if near else 0)
+            aim = size * (1 - _SIZE_TOLERANCES[0] / 2) - (reached - _length(contents)) - 1
+            for pacer, code in zip(pacers, contents.codes, strict=True):
+                pacer.aim(near * aim * len(code) / _length(contents))
             return reached, (contents, rows)
 
-        finest = max(self._resolution / 256, self._finest)
+        finest = max(self.resolution / 256, self._finest)
         forecast = Forecast(self._analyses[np.float32].rows, finest, self._coarsest)
         goal = Goal(size, *_SIZE_TOLERANCES)
         reached, best = search(attempt, goal, forecast.steps[::-1], forecast.sizes[::-1] + fixed)
-        if self._integers and best[0].step < self._resolution / 6:
-            error, exact = self.at_error(0)
-            if not error and len(pack(exact.contents)) <= size:
-                return exact
-        return self._finish(*best, order, keep_room=reached > 0.99 * size)
+        if reached > size:
+            return self.at_step(math.inf)
+        return self._finish(*best, keep_room=reached > 0.99 * size)
 
     def at_error(self, error: float) -> tuple[float, Coded]:
         """Return the smallest file within a mean square `error`, or else the best, after its error.
@@ -124,55 +126,78 @@ class Encoder:
             return 0.0, self.at_step(math.inf)
         forecast = Forecast(self._analyses[np.float32].rows, self._finest, self._coarsest)
         if self._integers:
-            forecast.errors[forecast.steps < self._resolution / 6] = 1e-305  # rounded away
+            forecast.errors[forecast.steps < self.resolution / 6] = 1e-305  # rounded away
         return search(attempt, Goal(error, *_ERROR_TOLERANCES), forecast.steps, forecast.errors)
 
     def reconstruct(self, coded: Coded, nudge: float = 0) -> Array:
         """Return the samples, channel first, that the decoder makes of `coded`."""
         contents, components = coded.contents, coded.components.copy()
-        self._filter.apply(components, contents.weights, contents.step)
-        return restore(contents, components, self._mask, self._samples.dtype, self._workers, nudge)
+        planes = contents.mixing.to_channels(components, self._work.workers)
+        if nudge:
+            planes += nudge
+        return restore(contents, planes, self._source.mask, self._samples.dtype)
 
-    def _code(self, step: float, pacer: Any = None) -> tuple[Contents, Array]:
+    def _code(self, step: float, pacers: list[Any] | None = None) -> tuple[Contents, Array]:
         """Return a file without a filter, and its decoded coefficients."""
         step = float(np.float32(min(max(step, self._finest), self._coarsest)))
-        dtype = plane_dtype(step)
+        dtype = plane_dtype(step, self._contents.bound is not None)
         if dtype not in self._analyses:
             self._analyses[dtype] = self._analyse(self._planes(dtype))
-        rows = self._analyses[dtype].rows
-        code, decoded = _entropy.encode(self._transform.bands.table, rows, step, pacer)
-        return replace(self._contents, step=step, code=code), decoded
+        rows, pacers = self._analyses[dtype].rows, pacers or self._streams.pacers()
+        codes, decoded = self._streams.encode(rows, step, pacers, self._work)
+        return replace(self._contents, step=step, codes=codes), decoded
 
-    def _finish(
-        self, contents: Contents, rows: Array, order: int, keep_room: bool = False
-    ) -> Coded:
-        """Add a filter, if it helps or if `keep_room` asks for a file of the size it would have."""
-        components = self._transform.synthesise(rows, self._workers)
-        if order:
-            originals = self._analyses[plane_dtype(contents.step)].originals
-            weights = self._filter.fit(components, originals, contents.step, order)
-            if any(weights) or keep_room:
-                contents = replace(contents, weights=weights)
-        return Coded(contents, components)
+    def _with_room(self, contents: Contents, size: int) -> Contents:
+        """Add a filter and a restorer that do nothing, if they suit a code of `size` bytes."""
+        shape, restorer = self._samples.shape, b""
+        if self._views and size >= _RESTORED_SIZE and _restorer.suits(shape, contents.step):
+            restorer = bytes([self._views]) + bytes(min(shape[0], MOST_COMPONENTS))
+        order = self._filter.order_for(size)
+        return replace(contents, restorer=restorer, weights=bytes(self._filter.size(order)))
+
+    def _finish(self, contents: Contents, rows: Array, keep_room: bool = False) -> Coded:
+        """Fit and apply the filter and the restorer. One of no use stays only to `keep_room`."""
+        step, tiling, work = contents.step, contents.tiling, self._work
+        components = self._transform.synthesise(rows, work.workers)
+        originals = self._analyses[plane_dtype(step)].originals
+        restorer, weights, sample = contents.restorer, contents.weights, self._filter.sample
+        if weights:
+            order = len(weights) // self._filter.size(1)
+            weights = self._filter.fit(components, originals, step, order)
+            dering(components, weights, step, tiling, work)
+            weights = weights if any(weights) or keep_room else b""
+        if restorer:
+            changes = _restorer.corrections(components, step, self._views, tiling, work)
+            strengths = _restorer.fit(sample(changes), originals - sample(components))
+            _restorer.add(components, changes, strengths)
+            restorer = restorer[:1] + strengths if any(strengths) or keep_room else b""
+        return Coded(replace(contents, restorer=restorer, weights=weights), components)
 
     def _error(self, coded: Coded, target: float) -> float:
-        nudges = [0.0]
+        nudges, holes = [0.0], self._source.holes
         # Another processor's last bits may round a few samples the other way. Where a few matter,
         # the result must hold with the planes moved by more than that, up and down.
-        if self._integers and target * self._samples.size * self.bounds.span**2 < 1e4:
+        if self._integers and target * self._samples.size * self._bounds.span**2 < 1e4:
             nudges += [sign * 16 * float(np.finfo(coded.components.dtype).eps) for sign in (-1, 1)]
-        results = (self.reconstruct(coded, nudge) for nudge in nudges)
-        return max(self.bounds.mean_square_error(result, self._samples) for result in results)
+        errors = []
+        for nudge in nudges:
+            result = self.reconstruct(coded, nudge)
+            if holes is not None:
+                np.copyto(result, self._samples, where=holes)
+            errors.append(self._bounds.mean_square_error(result, self._samples))
+        return max(errors) / (1 if holes is None else 1 - float(holes.mean()))
 
     def _planes(self, dtype: type) -> Array:
-        planes = self.bounds.to_planes(self._samples, dtype)
-        if self._mask is not None and not (self._mask == _alpha.PARTIAL).any():
+        planes, mask = self._bounds.to_planes(self._samples, dtype), self._source.mask
+        if self._source.holes is not None:
+            planes = _holes.smoothed(planes, self._source.holes)
+        if mask is not None and not (mask == _alpha.PARTIAL).any():
             planes[-1] = 0
         return planes
 
     def _analyse(self, planes: Array) -> _Analysis:
-        components = self._contents.mixing.to_components(planes, self._workers)
-        rows = self._transform.analyse(components, self._workers)
+        components = self._contents.mixing.to_components(planes, self._work.workers)
+        rows = self._transform.analyse(components, self._work.workers)
         return _Analysis(rows, self._filter.sample(components))
 
     @functools.cached_property
@@ -199,7 +224,11 @@ class Encoder:
         return self._coarsest * 2.0**-53
 
     @property
-    def _resolution(self) -> float:
+    def resolution(self) -> float:
         """The least difference between samples, for floats near the ends of the range."""
         dtype: Any = self._samples.dtype
-        return 1 / float(self.bounds.span) if self._integers else float(np.finfo(dtype).eps) / 4
+        return 1 / float(self._bounds.span) if self._integers else float(np.finfo(dtype).eps) / 4
+
+
+def _length(contents: Contents) -> int:
+    return sum(map(len, contents.codes))

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._checks import Array
 from .._native import core
+from ._container import VERSION
 
 
 class Tuning(NamedTuple):
@@ -36,21 +37,20 @@ MODEL = np.dtype([("passes", _NETWORK, 2), ("tokens", "<u2", (2, 40, 15)), ("seg
 
 
 @functools.cache
-def model() -> Array:
-    """Return the bytes of the model of format version 1, which must never change."""
-    stored = resources.files(__package__).joinpath("model-1.bin").read_bytes()
+def model(version: int) -> Array:
+    """Return the bytes of the model of a format version, which must never change."""
+    stored = resources.files(__package__).joinpath(f"model-{version}.bin").read_bytes()
     return np.frombuffer(stored, MODEL).astype(MODEL.newbyteorder("=")).view(np.uint8)
 
 
-def encode(table: Array, rows: Array, step: float, pacer: Any = None) -> tuple[bytes, Array]:
-    """Return the code for `rows` of coefficients, and the rows that it decodes to."""
-    decoded = np.zeros(rows.shape, rows.dtype)
+def encode(table: Array, rows: Array, step: float, decoded: Array, pacer: Any = None) -> bytes:
+    """Return the code for `rows` of coefficients. `decoded`, all zeros, gets what it stands for."""
     pacer = pacer or core.codec.Pacer()
-    return core.codec.encode(model(), table, rows, step, TUNING, decoded, pacer), decoded
+    return core.codec.encode(model(VERSION), table, rows, step, TUNING, decoded, pacer)
 
 
 def decode(
-    table: Array, code: bytes | memoryview, step: float, rows: Array, *, whole: bool
+    version: int, table: Array, code: bytes | memoryview, step: float, rows: Array, *, whole: bool
 ) -> None:
     """Fill `rows`, which holds zeros, with the bands in `table`: all in the code, if `whole`."""
-    core.codec.decode(model(), table, np.frombuffer(code, np.uint8), step, whole, rows)
+    core.codec.decode(model(version), table, np.frombuffer(code, np.uint8), step, whole, rows)

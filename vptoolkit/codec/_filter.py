@@ -12,8 +12,11 @@ import numpy as np
 
 from .._checks import Array
 from .._native import core
+from ._tiles import Tiling
+from ._work import Work
 
-_MOST_COMPONENTS = 3
+MOST_COMPONENTS = 3
+_REACH = 4
 _UNITS = np.array([1 / 1024, 1 / 128, 1 / 128])  # of the weights of 1, k and k ** 2
 _FITTED_SAMPLES, _CHUNK = 36_000, 4000
 # Each group of taps shares its weights: these offsets, with every choice of signs.
@@ -49,7 +52,7 @@ class Filter:
         groups = _GROUPS[min(len(lengths), 3)]
         *outer, slices, rows, columns = (1, 1, *lengths)
         self._grid = (math.prod(outer), slices, rows, columns)
-        self._components = min(shape[0], _MOST_COMPONENTS)
+        self._components = min(shape[0], MOST_COMPONENTS)
         self._groups = len(groups)
         self._taps = np.array(
             [
@@ -138,6 +141,19 @@ class Filter:
                 term *= k
                 terms[group, power] += term
         return terms.reshape(-1, *own.shape).swapaxes(0, 1), likeness / len(self._taps)
+
+
+def dering(components: Array, weights: bytes, step: float, tiling: Tiling, work: Work) -> None:
+    """Apply the filter in place, a tile at a time."""
+
+    def run(part: Array) -> Array:
+        part = part if tiling.count == 1 else part.copy()
+        Filter(part.shape).apply(part, weights, step)
+        return part
+
+    if any(weights):
+        first = components[:MOST_COMPONENTS]
+        first[...] = tiling.filtered(run, first, _REACH, work, 0.2)
 
 
 def _solve_in_bytes(gram: Array, wanted: Array) -> Array:

@@ -1,6 +1,7 @@
 """Between samples in their own units and decorrelated planes that span about -1/2 to 1/2."""
 
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -13,6 +14,8 @@ from .._dct import dctn, idctn
 
 # Up to this many channels, each has its own bounds and a stored matrix mixes them.
 FEW_CHANNELS = 8
+# The most, in spans, by which the planes of two decoders may differ.
+ROUNDING: dict[type, float] = {np.float32: 2.0**-17, np.float64: 2.0**-46}
 _MATRIX_SCALE = 127
 _CHUNK = 1 << 16  # samples that stay in cache from one NumPy call to the next
 
@@ -26,21 +29,31 @@ class Bounds:
 
     low: Array
     high: Array
+    apart: bool = False
+    """Whether each channel's plane is in units of its own range, rather than of the span."""
 
     @classmethod
-    def of(cls, x: Array) -> "Bounds":
-        parts = x if len(x) <= FEW_CHANNELS else [x]
-        return cls(np.array([p.min() for p in parts]), np.array([p.max() for p in parts]))
+    def of(cls, x: Array, apart: bool = False) -> "Bounds":
+        parts = x.reshape(len(x) if apart or len(x) <= FEW_CHANNELS else 1, -1)
+        return cls(parts.min(1), parts.max(1), apart)
+
+    def _each(self, *arrays: Array) -> Iterator[tuple[Any, ...]]:
+        """Yield each channel's bounds, and that channel of each array."""
+        return zip(
+            map(Bounds, self.low[:, None], self.high[:, None]),
+            *(x[:, None] for x in arrays),
+            strict=True,
+        )
 
     @cached_property
-    def _widths(self) -> list[Fraction]:
+    def widths(self) -> list[Fraction]:
         pairs = zip(self.low.tolist(), self.high.tolist(), strict=True)
         return [Fraction(high) - Fraction(low) for low, high in pairs]
 
     @cached_property
     def span(self) -> Fraction:
         """The widest channel's range, or 1 if all are flat. It may not fit a float."""
-        return max(self._widths) or Fraction(1)
+        return max(self.widths) or Fraction(1)
 
     @cached_property
     def _wide(self) -> bool:
@@ -53,9 +66,11 @@ class Bounds:
 
     def to_planes(self, x: Array, dtype: type) -> Array:
         """Return `x` in units of the span, each channel centred on zero."""
+        if self.apart:
+            return np.concatenate([own.to_planes(part, dtype) for own, part in self._each(x)])
         low = _along(self.low, x)
         if x.dtype.kind != "f":
-            planes: Array = (_unsigned(x) - _unsigned(low)).astype(dtype)
+            planes: Array = (unsigned(x) - unsigned(low)).astype(dtype)
             planes /= float(self.span)
         else:
             shrink, wide = self._float_plan(np.result_type(dtype, x.dtype))
@@ -70,6 +85,8 @@ class Bounds:
 
     def to_samples(self, planes: Array, dtype: np.dtype[Any]) -> Array:
         """Invert `to_planes`, keeping within the bounds. May overwrite `planes`."""
+        if self.apart:
+            return np.concatenate([own.to_samples(part, dtype) for own, part in self._each(planes)])
         samples = np.empty(planes.shape, dtype)
         native = dtype == self.low.dtype and dtype.kind != "f"
         convert = self._to_integers if native else self._to_any
@@ -87,7 +104,7 @@ class Bounds:
         plane.clip(-half, half, out=plane)
         plane += half
         plane *= float(self.span)
-        offsets, (least, greatest) = _unsigned(out), _unsigned(np.array([[low], [high]]))
+        offsets, (least, greatest) = unsigned(out), unsigned(np.array([[low], [high]]))
         if top is None:
             offsets[...] = np.rint(plane, out=plane)
         else:
@@ -113,19 +130,23 @@ class Bounds:
 
     def mean_square_error(self, a: Array, b: Array) -> float:
         """Return the error between arrays of samples, in units of the span: 0 only if equal."""
+        if self.apart:
+            return float(np.mean([own.mean_square_error(*pair) for own, *pair in self._each(a, b)]))
         if a.dtype.kind == "f":
             shrink, _ = self._float_plan(a.dtype)
             error = np.divide(a, shrink, dtype=float) - np.divide(b, shrink, dtype=float)
         else:
             shrink = 1
-            error = (_unsigned(np.maximum(a, b)) - _unsigned(np.minimum(a, b))).astype(float)
+            error = (unsigned(np.maximum(a, b)) - unsigned(np.minimum(a, b))).astype(float)
         error /= float(self.span / shrink)
         mean = float(np.square(error, out=error).mean())
         return mean or (0.0 if np.array_equal(a, b) else sys.float_info.min)
 
     def halves(self, dtype: Any) -> Array:
         """Return the greatest value of each plane."""
-        return np.array([float(width / self.span / 2) for width in self._widths], dtype)
+        if self.apart:
+            return np.array([0.5 * bool(width) for width in self.widths], dtype)
+        return np.array([float(width / self.span / 2) for width in self.widths], dtype)
 
     def _float_plan(self, dtype: np.dtype[Any]) -> tuple[int, np.dtype[Any]]:
         """Return a divisor and a dtype with which arithmetic on the samples stays in range."""
@@ -169,16 +190,23 @@ class Mixing:
         return idctn(components, [0], workers=workers) if self.dct else components
 
 
-def plane_dtype(step: float) -> type:
+def plane_dtype(step: float, bounded: bool = False) -> type:
     """Return the cheapest float whose rounding is far below a quantiser step, given in spans."""
-    return np.float32 if step >= 2.0**-13 else np.float64
+    return np.float32 if step >= (2.0**-11 if bounded else 2.0**-13) else np.float64
+
+
+def neighbour(value: Any, direction: int) -> Any:
+    """Return the next value of a sample's dtype, upwards for 1 and downwards for -1."""
+    if value.dtype.kind == "f":
+        return np.nextafter(value, value.dtype.type(direction * np.inf))
+    return value.dtype.type(int(value) + direction)
 
 
 def _along(values: Array, like: Array) -> Array:
     return values.reshape(-1, *[1] * (like.ndim - 1))
 
 
-def _unsigned(x: Array) -> Array:
+def unsigned(x: Array) -> Array:
     """View integers so that their differences wrap round to the exact, non-negative result."""
     return x.view(f"u{x.itemsize}")
 

@@ -94,13 +94,7 @@ class Wavelet:
         components = np.ascontiguousarray(_passes.backward(self._without(dropped), array, workers))
         if not dropped:
             return components
-        shape = (len(array), *shrunk(self.plan.shape[1:], dropped))
-        if components.shape != shape:
-            axes = [axis for axis, size in enumerate(shape) if size != components.shape[axis]]
-            spectrum = dctn(components, axes, workers=workers)
-            components = idctn(spectrum[tuple(map(slice, shape))], axes, workers=workers)
-        components *= math.sqrt(math.prod(shape) / math.prod(self.plan.shape))
-        return components
+        return shrunk(components, self.plan.shape, dropped, workers)
 
     def _without(self, dropped: int) -> TransformPlan:
         """Return the plan of the coarser levels. The paper's bases pad, and need all levels."""
@@ -122,9 +116,15 @@ class Wavelet:
         return bytes(gains)
 
 
-def shrunk(shape: Sequence[int], dropped: int) -> tuple[int, ...]:
-    """Return the lengths that are left after dividing by 3 ** `dropped`."""
-    return tuple(-(-length // 3**dropped) for length in shape)
+def shrunk(components: Array, full: Sequence[int], dropped: int, workers: int) -> Array:
+    """Shrink components, or their approximation, to 1 / 3 ** `dropped` of the `full` shape."""
+    shape = (full[0], *(-(-length // 3**dropped) for length in full[1:]))
+    if components.shape != shape:
+        axes = [axis for axis, size in enumerate(shape) if size != components.shape[axis]]
+        spectrum = dctn(components, axes, workers=workers)
+        components = idctn(spectrum[tuple(map(slice, shape))], axes, workers=workers)
+    components *= math.sqrt(math.prod(shape) / math.prod(full))
+    return components
 
 
 def _gain(stored: int) -> float:

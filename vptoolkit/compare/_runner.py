@@ -42,8 +42,8 @@ def run(
         name. They are taken as clean originals. The default is two signals, two photographs and a
         volume from `vptoolkit.data`.
     tasks
-        Any of "transform", "approximation", "borders", "denoising", "resizing" and
-        "compression". By default all.
+        Any of "transform", "approximation", "borders", "denoising", "resizing", "compression"
+        and "bounds". By default all.
     quick
         Use smaller crops and fewer settings, and leave out BM3D and BM4D.
     wavelets

@@ -14,8 +14,9 @@ from ._tasks import TASKS
 # One exact result would make a mean infinite, and rounding errors would decide between two.
 HIGHEST_PSNR = 100.0
 
-# Leads smaller than these are ties: in dB, and as the logarithm of a ratio of times.
-_TIE_DECIBELS, _TIE_TIME = 0.05, math.log(1.1)
+# Leads smaller than these are ties: in dB, and as the logarithm of a ratio where less is better.
+_TIE_DECIBELS = 0.05
+_TIE_RATIOS = {"seconds": math.log(1.1), "bytes": math.log(1.01)}
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -26,8 +27,8 @@ class Verdict:
     """vptoolkit's default against the peer that does best against it, on the cases both finished.
 
     A case is one sample at one setting. `margin` is the mean lead in dB or, for the transform
-    task, the geometric mean of how many times as fast we are. `outcome` is "ahead", "level" or
-    "behind", and `losses` has a line for each case that any peer wins.
+    and bounds tasks, the geometric mean of the peer's time or size over ours. `outcome` is "ahead",
+    "level" or "behind", and `losses` has a line for each case that any peer wins.
     """
 
     kind: str
@@ -52,7 +53,7 @@ class Verdict:
     @property
     def lead(self) -> str:
         """The margin as text."""
-        return _as_text(self.margin, TASKS[self.task].measure == "seconds")
+        return _as_text(self.margin, TASKS[self.task].measure)
 
 
 def verdicts(rows: Iterable[Row]) -> list[Verdict]:
@@ -79,13 +80,12 @@ def value_of(row: Row, measure: str) -> float | None:
 
 def _verdict(rows: list[Row]) -> Iterator[Verdict]:
     measure = TASKS[rows[0].task].measure
-    is_time = measure == "seconds"
-    tie = _TIE_TIME if is_time else _TIE_DECIBELS
+    is_ratio, tie = measure in _TIE_RATIOS, _TIE_RATIOS.get(measure, _TIE_DECIBELS)
 
     def score(row: Row) -> float:
         value = value_of(row, measure)
         assert value is not None
-        return -math.log(value) if is_time else value
+        return -math.log(value) if is_ratio else value
 
     ours = {(row.sample, row.value): row for row in rows if row.role == "default"}
     peers = [row for row in rows if row.role == "peer" and (row.sample, row.value) in ours]
@@ -96,7 +96,7 @@ def _verdict(rows: list[Row]) -> Iterator[Verdict]:
         return score(ours[peer.sample, peer.value]) - score(peer)
 
     def margin(lead: float) -> float:
-        return math.exp(lead) if is_time else lead
+        return math.exp(lead) if is_ratio else lead
 
     leads = {name: [*map(lead, own)] for name, own in grouped(peers, lambda r: r.method).items()}
     strongest = min(leads, key=lambda name: statistics.fmean(leads[name]))
@@ -118,7 +118,7 @@ def _verdict(rows: list[Row]) -> Iterator[Verdict]:
         len(leads[strongest]),
         tuple(
             f"{row.sample}{f' at {setting(row)}' if row.parameter else ''}: "
-            f"{_as_text(margin(lead(row)), is_time)} against {row.method}"
+            f"{_as_text(margin(lead(row)), measure)} against {row.method}"
             for row in winners
             if lead(row) < -tie
         ),
@@ -134,5 +134,7 @@ def setting(row: Row) -> str:
     return f"{row.value:g}{'' if row.parameter.startswith('%') else ' '}{row.parameter}"
 
 
-def _as_text(margin: float, is_time: bool) -> str:
-    return f"{margin:.2f}x the speed" if is_time else f"{margin:+.2f} dB"
+def _as_text(margin: float, measure: str) -> str:
+    if measure == "bytes":
+        return f"{1 / margin:.2f}x the size"
+    return f"{margin:.2f}x the speed" if measure == "seconds" else f"{margin:+.2f} dB"

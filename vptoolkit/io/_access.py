@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -32,6 +33,7 @@ def read(
     time_column: str | int | None = None,
     lazy: bool | Literal["auto"] = False,
     workers: int | None = None,
+    progress: Callable[[float], object] | None = None,
 ) -> Image:
     """Read an image, a volume or a signal, upright and at its full bit depth.
 
@@ -56,6 +58,8 @@ def read(
         2**26 values, if that is installed.
     workers : int, optional
         The threads that decode a TIFF or ``.vpz`` file; by default all usable cores.
+    progress : callable, optional
+        For a ``.vpz`` file, called now and then with the share that is done.
 
     Returns
     -------
@@ -89,6 +93,7 @@ def read(
         time_column,
         resolve_workers(workers),
         None if lacks_dask or not lazy else _LARGE if auto else 0,
+        progress=progress,
     )
     try:
         entry = format_to_read(source)
@@ -130,7 +135,10 @@ def write(
     quality: int | None = None,
     bpp: float | None = None,
     psnr: float | None = None,
+    max_error: float | None = None,
+    effort: int | None = None,
     workers: int | None = None,
+    progress: Callable[[float], object] | None = None,
 ) -> None:
     """Write a file in the format that its extension names. It appears whole or not at all.
 
@@ -148,10 +156,12 @@ def write(
         Whether to replace an existing file.
     quality : int, optional
         From 1 to 100, for JPEG (95 by default) and WebP (lossless by default).
-    bpp, psnr : float, optional
-        The target of a ``.vpz`` file, as in `vptoolkit.compress`.
+    bpp, psnr, max_error, effort : optional
+        For a ``.vpz`` file, as in `vptoolkit.compress`. `max_error` also compresses a Zarr store.
     workers : int, optional
         The threads that encode a TIFF or ``.vpz`` file; by default all usable cores.
+    progress : callable, optional
+        For a ``.vpz`` file, called now and then with the share that is done.
 
     Raises
     ------
@@ -189,7 +199,14 @@ def write(
             raise FileError("`quality` is for JPEG and WebP files only")
         if (bpp, psnr) != (None, None) and entry.name != "VPZ":
             raise FileError("`bpp` and `psnr` are for .vpz files only")
-        options = WriteOptions(extension_of(target), quality, bpp, psnr, resolve_workers(workers))
+        if effort is not None and entry.name != "VPZ":
+            raise FileError("`effort` is for .vpz files only")
+        if max_error is not None and entry.name not in ("VPZ", "Zarr"):
+            raise FileError("`max_error` is for .vpz files and Zarr stores only")
+        threads = resolve_workers(workers)
+        options = WriteOptions(
+            extension_of(target), quality, bpp, psnr, threads, max_error, effort, progress
+        )
         if is_lazy(image.data) and not entry.streams:
             image = Image(np.asarray(image.data), image.axes, image.metadata)
         if entry.name == "Zarr" and target.exists() and not is_store(target):

@@ -14,6 +14,7 @@ METADATA_KEYS = {
     "icc_profile": "the ICC profile",
     "png_color": "the gamma and chromaticities",
     "white": "the white level",
+    "nodata": "the no-data value",
     "white_is_zero": "that zero is white",
     "exif": "the EXIF data",
     "xmp": "the XMP data",

@@ -1,7 +1,7 @@
 """The caller's choices, as every format's reader and writer receives them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from numpy.typing import DTypeLike
@@ -22,6 +22,7 @@ class ReadOptions:
     workers: int
     lazy_above: int | None
     size_hint: str = ""
+    progress: Callable[[float], object] | None = None
 
     def is_lazy(self, shape: Sequence[int]) -> bool:
         """Return whether an array of this shape is to be left in its file, as a Dask array."""
@@ -49,3 +50,6 @@ class WriteOptions:
     bpp: float | None = None
     psnr: float | None = None
     workers: int | None = None
+    max_error: float | None = None
+    effort: int | None = None
+    progress: Callable[[float], object] | None = None

@@ -7,6 +7,7 @@
 #include "codec/coder.hpp"
 #include "codec/filter.hpp"
 #include "codec/range_coder.hpp"
+#include "codec/tiles.hpp"
 
 namespace {
 
@@ -14,6 +15,9 @@ using namespace vp::codec;
 
 template <class T>
 using Matrix = nb::ndarray<T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+template <class T>
+using Tile = nb::ndarray<T, nb::ndim<3>, nb::c_contig, nb::device::cpu>;
+using Taps = nb::ndarray<const int64_t, nb::shape<-1, 3>, nb::c_contig, nb::device::cpu>;
 using Bytes = nb::ndarray<const uint8_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Prices = std::array<float, 3>;
 
@@ -50,7 +54,14 @@ Layout read_layout(const Matrix<const int64_t>& table, std::size_t channels, std
     return {bands, table.shape(0), channels, size};
 }
 
-nb::bytes to_bytes(const std::vector<uint8_t>& bytes) {
+// Runs `code` without the GIL, and returns its bytes.
+template <class Code>
+nb::bytes bytes_of(Code code) {
+    std::vector<uint8_t> bytes;
+    {
+        nb::gil_scoped_release release;
+        bytes = code();
+    }
     return nb::bytes(bytes.data(), bytes.size());
 }
 
@@ -60,13 +71,10 @@ nb::bytes encode_bands(Bytes model, Matrix<const int64_t> bands, Matrix<const Re
                        Trace* trace) {
     const Layout layout = read_layout(bands, source.shape(0), source.shape(1));
     require(decoded.size() == source.size(), "the arrays differ in size");
-    std::vector<uint8_t> bytes;
-    {
-        nb::gil_scoped_release release;
-        bytes = encode(read_model(model), layout, source.data(), step,
-                       {prices[0], prices[1], prices[2]}, decoded.data(), pacer, trace);
-    }
-    return to_bytes(bytes);
+    return bytes_of([&] {
+        return encode(read_model(model), layout, source.data(), step,
+                      {prices[0], prices[1], prices[2]}, decoded.data(), pacer, trace);
+    });
 }
 
 template <class Real>
@@ -93,6 +101,55 @@ void filter_components(nb::ndarray<Real, nb::ndim<5>, nb::c_contig, nb::device::
                               weights.shape(2), weights.data(), step};
     nb::gil_scoped_release release;
     vp::dispatch([&](auto isa) { filter<isa()>(job); });
+}
+
+template <class T>
+Triple shape_of(const Tile<T>& tile) {
+    return {tile.shape_ptr()[0], tile.shape_ptr()[1], tile.shape_ptr()[2]};
+}
+
+Prediction read_prediction(Triple shape, const Taps& table, const Tile<const bool>& holes) {
+    const auto* taps = reinterpret_cast<const Triple*>(table.data());
+    const std::size_t count = table.shape(0);
+    require(count > 0 && count <= kMostTaps && count % 4 == 0, "the number of taps is not allowed");
+    require(!holes.is_valid() || holes.size() == static_cast<std::size_t>(shape.size()),
+            "the holes must have the tile's shape");
+    for (std::size_t k = 0; k < count; ++k) {
+        const auto [z, y, x] = taps[k];
+        require((z ? z : y ? y : x) < 0, "a tap must lead to an earlier sample");
+        for (const int64_t offset : {z, y, x})
+            require(-(1 << 24) < offset && offset < 1 << 24, "a tap is too far away");
+    }
+    return {shape, {taps, taps + count}, holes.is_valid() ? holes.data() : nullptr};
+}
+
+void define_tiles(nb::module_& m) {
+    using nb::arg;
+    m.def(
+        "encode_integers",
+        [](Tile<const int64_t> values, Taps taps, Tile<const bool> holes) {
+            const Prediction job = read_prediction(shape_of(values), taps, holes);
+            return bytes_of([&] { return encode_integers(job, values.data()); });
+        },
+        arg("values"), arg("taps"), arg("holes").none());
+    m.def(
+        "decode_integers",
+        [](Bytes bytes, Tile<int64_t> values, Taps taps, Tile<const bool> holes) {
+            const Prediction job = read_prediction(shape_of(values), taps, holes);
+            nb::gil_scoped_release release;
+            decode_integers(job, bytes.data(), bytes.size(), values.data());
+        },
+        arg("data"), arg("values").noconvert(), arg("taps"), arg("holes").none());
+    m.def("encode_corrections", [](Tile<const int8_t> tile) {
+        return bytes_of([&] { return encode_corrections(shape_of(tile), tile.data()); });
+    });
+    m.def(
+        "decode_corrections",
+        [](Bytes bytes, Tile<int8_t> tile) {
+            nb::gil_scoped_release release;
+            decode_corrections(shape_of(tile), bytes.data(), bytes.size(), tile.data());
+        },
+        arg("data"), arg("corrections").noconvert());
 }
 
 template <class Real>
@@ -122,13 +179,9 @@ VP_BINDINGS(codec, m) {
              [](const Trace& t) { return nb::bytes(t.segment_counts, sizeof t.segment_counts); });
     define<float>(m);
     define<double>(m);
+    define_tiles(m);
     m.def("encode_mask", [](Matrix<const uint8_t> mask) {
-        std::vector<uint8_t> bytes;
-        {
-            nb::gil_scoped_release release;
-            bytes = encode_mask(mask.data(), mask.shape(0), mask.shape(1));
-        }
-        return to_bytes(bytes);
+        return bytes_of([&] { return encode_mask(mask.data(), mask.shape(0), mask.shape(1)); });
     });
     m.def(
         "decode_mask",

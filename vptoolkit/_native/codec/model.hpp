@@ -53,7 +53,7 @@ struct Network {
     int16_t output[kSecond / 2][kOutputs][2];
 };
 
-// The layout of codec/model-1.bin.
+// The layout of codec/model-1.bin and model-2.bin.
 struct Model {
     Network passes[2];
     uint16_t token_priors[2][kTokenTables][kTokens - 1];

@@ -61,6 +61,19 @@ class Table {
     int32_t cumulative_[N];
 };
 
+// A table whose learning slows as it is used, much as when counting, down to the rate Slowest.
+template <int N, int Slowest>
+struct Counted {
+    Table<N> table;
+    uint32_t uses = 0;
+
+    int next_rate() {
+        const int rate = 31 - __builtin_clz(uses + 2);
+        uses += rate < Slowest;
+        return rate;
+    }
+};
+
 // Between symbols, the range is from 2^32 to 2^40.
 constexpr uint64_t kLeastRange = uint64_t{1} << 32;
 constexpr uint64_t kFullRange = uint64_t{1} << 40;
@@ -72,6 +85,11 @@ class RangeEncoder {
         const uint32_t begin = table.begin(symbol);
         narrow(range_ >> 16, begin, table.end(symbol) - begin);
         table.learn(symbol, rate);
+    }
+
+    template <int N, int Slowest>
+    void put(Counted<N, Slowest>& counted, int symbol) {
+        put(counted.table, symbol, counted.next_rate());
     }
 
     // Writes the lowest `count` bits of `bits`, the highest of them first.
@@ -126,6 +144,11 @@ class RangeDecoder {
         narrow(unit, begin, table.end(symbol) - begin);
         table.learn(symbol, rate);
         return symbol;
+    }
+
+    template <int N, int Slowest>
+    int get(Counted<N, Slowest>& counted) {
+        return get(counted.table, counted.next_rate());
     }
 
     uint64_t get_bits(int count) {

@@ -1,42 +1,90 @@
 """Compressing and decompressing one file."""
 
+import dataclasses
+import math
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
 import numpy as np
 
 from ... import io, metrics
 from ..._input import warn_caller
+from ..._lazy import engine, is_lazy
 from .._console import FileResult, bytes_in, in_bytes
 from .._job import Job, fields_of, size_of
 
+_WRITING = 0.75  # the share of the progress bar, where the file is then read back
 
-def compress_file(job: Job, bpp: float | None, psnr: float | None) -> FileResult:
-    """Compress, and measure the rate and the quality on the file that was written."""
-    image = job.read()
-    target = job.claim(".vpz")
-    if io.extension_of(target) != ".vpz":
-        raise io.FileError(f"{target}: the name must end in .vpz, or in / for a folder")
-    workers = job.settings.workers
-    io.write(target, image, overwrite=job.settings.force, bpp=bpp, psnr=psnr, workers=workers)
-    job.progress(0.8)
-    decoded = io.read(target, max_samples=None, workers=workers)
-    size, before = bytes_in(target), bytes_in(job.source)
-    if size > before:
-        warn_caller(
-            "the .vpz file is larger than its source: a lower --bpp or --psnr makes it smaller"
+
+def compress_file(job: Job, nodata: float | None, **target: Any) -> FileResult:
+    """Compress, and measure the rate and the quality on the file that was written.
+
+    A Zarr store is written a chunk at a time, and is not read back.
+    """
+    bound = target["max_error"]
+    from_store = io.format_to_read(job.source).name == "Zarr"
+    usual = ".zarr" if from_store and bound is not None else ".vpz"
+    name = f"*{job.settings.extension or usual}" if job.to_folder else job.settings.output or ""
+    to_store = io.extension_of(name) in (".zarr", ".ome.zarr")
+    if not to_store and io.extension_of(name) != ".vpz":
+        raise io.FileError(f"{name}: the name must end in .vpz or .zarr, or in / for a folder")
+    if to_store and bound is None:
+        raise io.FileError(f"{name}: a Zarr store needs --max-error")
+    if job.settings.scheduler and not to_store:
+        raise io.FileError(f"{name}: --scheduler needs a Zarr store as the output")
+    image = job.open() if to_store else job.read()
+    path = job.claim(usual)
+    if nodata is not None:
+        image = dataclasses.replace(image, metadata={**image.metadata, "nodata": nodata})
+    with engine().reporting(job.progress) if is_lazy(image.data) else nullcontext():
+        io.write(
+            path,
+            image,
+            overwrite=job.settings.force,
+            workers=job.settings.workers,
+            progress=lambda done: job.progress(_WRITING * done),
+            **target,
         )
+    size, before = bytes_in(path), bytes_in(job.source)
+    if size > before:
+        remedy = "a lower --bpp or --psnr" if bound is None else "a higher --max-error"
+        warn_caller(f"the {path.suffix} file is larger than its source: {remedy} makes it smaller")
     rate = 8 * size * image.channels / image.data.size
-    quality = metrics.psnr(image.data, decoded.data, image.metadata.get("white"))
-    summary = f"{size_of(image)}, {in_bytes(before)} -> {in_bytes(size)}, {rate:.3f} bpp, " + (
-        f"PSNR {quality:.2f} dB" if np.isfinite(quality) else "no loss"
+    summary = f"{size_of(image)}, {in_bytes(before)} -> {in_bytes(size)}, {rate:.3f} bpp, "
+    fields = fields_of(image) | {"input_bytes": before, "bytes": size, "bpp": rate}
+    if to_store:
+        return FileResult(path, f"{summary}error at most {bound:g}", fields | {"max_error": bound})
+    quality, largest = _errors(job, path, image)
+    summary += f"PSNR {quality:.2f} dB, largest error {largest:.4g}" if largest else "no loss"
+    return FileResult(path, summary, fields | {"psnr": quality, "max_error": largest})
+
+
+def _errors(job: Job, path: Path, image: io.Image) -> tuple[float, float]:
+    """Return the PSNR and the largest error of the samples that are not holes."""
+    decoded = io.read(
+        path,
+        max_samples=None,
+        workers=job.settings.workers,
+        progress=lambda done: job.progress(_WRITING + (1 - _WRITING) * done),
     )
-    fields = {"input_bytes": before, "bytes": size, "bpp": rate, "psnr": quality}
-    return FileResult(target, summary, fields_of(image) | fields)
+    given, result = np.ma.getdata(image.data), np.ma.getdata(decoded.data)
+    kept = np.isfinite(given) & ~np.ma.getmaskarray(image.data)
+    if (nodata := image.metadata.get("nodata")) is not None:
+        kept &= given != nodata
+    if not kept.all():
+        given, result = given[kept], result[kept]
+    if np.array_equal(given, result):
+        return math.inf, 0.0
+    quality = metrics.psnr(given, result, image.metadata.get("white"))
+    return quality, metrics.max_error(given, result)
 
 
 def decompress_file(job: Job) -> FileResult:
     """Write what a .vpz file holds in another format."""
     if (name := io.format_to_read(job.source).name) != "VPZ":
         raise io.FileError(f"it is a {name} file, not a .vpz file")
-    image = job.read()
+    image = job.read(progress=job.progress)
     target = job.claim_for(image, like_source=False)
     if io.extension_of(target) == ".vpz":
         raise io.FileError(f"{target}: the output must be of another format, such as .png or .tif")

@@ -49,7 +49,7 @@ def curves(table: Table) -> str | None:
             ours += 1
     if not ours + peers:
         return None
-    if table.parameter in ("% kept", "bpp"):
+    if table.parameter in ("% kept", "bpp", "of the range"):
         axes.set_xscale("log")
         axes.minorticks_off()
     axes.set_xticks(settings, [f"{value:g}" for value in settings])

@@ -28,6 +28,7 @@ _MEASURES = {
     "decode_seconds": _Measure("decoding", _time, statistics.geometric_mean, min),
     "memory": _Measure("peak memory / input", "{:.1f}".format, statistics.fmean, min),
     "max_error": _Measure("largest error / range", "{:.0e}".format, max, min),
+    "bytes": _Measure("bytes", "{:,.0f}".format, statistics.geometric_mean, min),
     "coefficients": _Measure("coefficients / samples", "{:.3f}".format, statistics.fmean, min),
 }
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from .._rows import Row
 from .._trials import Bench
-from . import approximation, compression, denoising, resizing, transform
+from . import approximation, bounds, compression, denoising, resizing, transform
 
 
 @dataclass(frozen=True)
@@ -47,5 +47,12 @@ TASKS = {
         "psnr",
         ("ssim", "seconds", "decode_seconds"),
         compression.EXPLANATION,
+    ),
+    "bounds": Task(
+        "Size at a largest error",
+        bounds.rows,
+        "bytes",
+        ("psnr", "seconds", "decode_seconds"),
+        bounds.EXPLANATION,
     ),
 }

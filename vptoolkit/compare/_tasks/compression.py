@@ -21,7 +21,8 @@ from ..peers._same_coder import through_vpz_coder
 EXPLANATION = """Every codec gets the same budget, in bits for each pixel, voxel or sample (bpp),
 with all channels and the header included; on small samples that favours VP, whose header is short.
 A peer's PSNR is interpolated to the exact budget between its two nearest files, while its SSIM and
-its crop come from the smaller one. VP's encoding time includes its search for the rate; a peer's is
+its crop come from the smaller one. AVIF is tuned for PSNR; JPEG XL is made for the eye, and has
+no such setting here. VP's encoding time includes its search for the rate; a peer's is
 that of one encoding at a setting found beforehand. Like for like, every transform goes through
 vptoolkit's quantiser and entropy coder, which were trained mostly on VP coefficients. For signals
 those rows say more than ZFP's, which needs higher rates there. The sweep over theta is at the same
@@ -63,7 +64,8 @@ def _compress(bench: Bench, rate: float, **options: Any) -> bytes:
 
 def _same_coder(bench: Bench, rate: float, transform: Transform) -> Array:
     if isinstance(transform, VPWavelet):
-        return vp.decompress(_compress(bench, rate, basis=transform.basis, theta=transform.theta))
+        options = {"basis": transform.basis, "theta": transform.theta, "effort": 0}
+        return vp.decompress(_compress(bench, rate, **options))
     size, decoded = through_vpz_coder(bench.x, transform, rate, bench.channel_axis)
     if 8 * size > rate * math.prod(bench.sample.shape):
         raise ValueError(_OVER_BUDGET)

@@ -15,6 +15,7 @@ import numpy as np
 
 from ..._checks import Array, cast_result
 from ...metrics import peak_value, psnr
+from . import _bounded
 from ._method import Scope
 
 
@@ -105,8 +106,23 @@ def _webp(x: Array, quality: int) -> bytes:
     return _save(x, "WEBP", quality=quality, method=6)
 
 
-def _avif(x: Array, quality: int) -> bytes:
-    return _save(x, "AVIF", quality=quality, subsampling="4:4:4" if x.ndim == 3 else "4:0:0")
+def avif(x: Array, quality: int, tune: str | None = "psnr", **options: Any) -> bytes:
+    """Tuned for PSNR, by which it is scored. Its own default is tuned for the eye."""
+    layout = "4:4:4" if x.ndim == 3 else "4:0:0"
+    options |= {"advanced": {"tune": tune}} if tune else {}
+    return _save(x, "AVIF", quality=quality, subsampling=layout, **options)
+
+
+def _jpegxl(x: Array, distance: float) -> bytes:
+    import imagecodecs
+
+    return bytes(imagecodecs.jpegxl_encode(np.ascontiguousarray(x), distance=distance))
+
+
+def _load_jpegxl(data: bytes, like: Array) -> Array:
+    import imagecodecs
+
+    return imagecodecs.jpegxl_decode(data)
 
 
 def _jpeg2000(x: Array, bpp: float) -> bytes:
@@ -145,19 +161,8 @@ def _load_slices(data: bytes, like: Array) -> Array:
     return cast_result(volume * (peak_value(like) / 65535) + float(like.min()), like.dtype)
 
 
-def _zfp(x: Array, tolerance: float) -> bytes:
-    import imagecodecs
-
-    values = np.ascontiguousarray(x, np.float64 if x.dtype == np.float64 else np.float32)
-    mode = imagecodecs.ZFP.MODE.FIXED_ACCURACY
-    level: Any = tolerance * peak_value(x)  # annotated there as an int, but a float in this mode
-    return bytes(imagecodecs.zfp_encode(values, level, mode=mode))
-
-
-def _load_zfp(data: bytes, like: Array) -> Array:
-    import imagecodecs
-
-    return cast_result(imagecodecs.zfp_decode(data), like.dtype)
+def _floats(x: Array) -> Array:
+    return np.ascontiguousarray(x, _bounded.float_dtype(x))
 
 
 _RATES = np.geomspace(0.01, 16, 512).tolist()
@@ -168,7 +173,8 @@ CODECS = {
     "JPEG": _photo(_jpeg, _load, range(1, 101)),
     "WebP": _photo(_webp, _load, range(101)),
     "JPEG 2000": _photo(_jpeg2000, _load, _RATES),
-    "AVIF": _photo(_avif, _load, range(101), needs="PIL._avif"),
+    "AVIF": _photo(avif, _load, range(101), needs="PIL._avif"),
+    "JPEG XL": _photo(_jpegxl, _load_jpegxl, np.geomspace(25, 0.1, 64).tolist()),
     "JPEG 2000, 16 bits": Codec(
         lambda x, bpp: _jpeg2000_slices("rate", x[None], bpp),
         lambda data, like: _load_slices(data, like[None])[0],
@@ -184,5 +190,18 @@ CODECS = {
         functools.partial(_jpeg2000_slices, "error"), _load_slices, np.arange(10, 90, 0.5).tolist()
     ),
     # ZFP rounds its tolerance down to a power of two.
-    "ZFP": Codec(_zfp, _load_zfp, [2.0**-k for k in range(-6, 30)], channels=(1,)),
+    "ZFP": Codec(
+        lambda x, share: _bounded.zfp(_floats(x), share * peak_value(x)),
+        lambda data, like: cast_result(_bounded.load_zfp(data, like), like.dtype),
+        [2.0**-k for k in range(-6, 30)],
+        channels=(1,),
+    ),
+    # At a PSNR, SPERR spends nothing on its bound.
+    "SPERR": Codec(
+        lambda x, decibels: _bounded.sperr(_floats(x), decibels, "psnr"),
+        lambda data, like: cast_result(_bounded.load_sperr(data, like), like.dtype),
+        np.arange(5, 120, 0.5).tolist(),
+        dimensions=(2, 3),
+        channels=(1,),
+    ),
 }

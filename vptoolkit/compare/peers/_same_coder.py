@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from ..._checks import Array
-from ..._workers import resolve_workers
 from ...codec._bands import Bands, Name, scan_axes
-from ...codec._compress import planar
 from ...codec._container import pack
 from ...codec._encoder import Encoder
+from ...codec._source import Source
 from ...codec._wavelet import Wavelet
+from ...codec._work import Work
 from ._wavelets import PyWavelet, band_norm
 
 
@@ -19,8 +19,9 @@ def through_vpz_coder(
 ) -> tuple[int, Array]:
     """Return the size in bytes and the decoded array when `wavelet` replaces the VP transform.
 
-    The colour transform, quantiser, entropy coder and filter are those of `vptoolkit.compress`,
-    and so is the header's size. The size exceeds `bpp` only if no file is that small.
+    The colour transform, quantiser, entropy coder and filter are those of `vptoolkit.compress`
+    at ``effort=0``, and so is the header's size. The size exceeds `bpp` only if no file is that
+    small.
 
     Examples
     --------
@@ -29,16 +30,13 @@ def through_vpz_coder(
     >>> size <= 1024, decoded.shape
     (True, (128, 128))
     """
-    samples, axis = planar(x, channel_axis)
-    encoder = Encoder(
-        samples,
-        axis,
-        Wavelet.choose(samples.shape, "orthonormal", None, None),
-        workers=resolve_workers(None),
-        transform=_Transform(wavelet, samples.shape),
-    )
+    work = Work(None)
+    source = Source.of(x, channel_axis, work)
+    samples, axis = source.samples, source.contents.channel_axis
+    ours = Wavelet.choose(samples.shape, "orthonormal", None, None)
+    encoder = Encoder(source, ours, work, transform=_Transform(wavelet, samples.shape))
     coded = encoder.at_size(math.floor(bpp * samples[0].size / 8))
-    decoded = encoder.reconstruct(coded).view(samples.dtype)
+    decoded = encoder.reconstruct(coded).view(source.contents.dtype)
     return len(pack(coded.contents)), decoded[0] if axis is None else np.moveaxis(decoded, 0, axis)
 
 

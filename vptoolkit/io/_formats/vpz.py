@@ -1,4 +1,4 @@
-"""The package's own lossy format, with the source's metadata in its header."""
+"""The package's own compressed format, with the source's metadata in its header."""
 
 import json
 from pathlib import Path
@@ -8,6 +8,8 @@ import numpy as np
 
 from ... import codec
 from ..._checks import Array
+from ...codec._chunks import NAME, ChunkOptions
+from ...codec._compress import as_bound
 from .._image import Image
 from .._options import ReadOptions, WriteOptions
 from .._pictures import low_bits
@@ -23,9 +25,13 @@ def read(path: Path, options: ReadOptions) -> Image:
     try:
         header = codec.read_header(content)
         options.check_size(header.shape)
-        return _annotated(
-            codec.decompress(content, max_samples=None, workers=options.workers), header
+        data = codec.decompress(
+            content, max_samples=None, workers=options.workers, progress=options.progress
         )
+        image = _annotated(data, header)
+        if header.nodata is not None:
+            image.metadata.setdefault("nodata", header.nodata)
+        return image
     except codec.DecodeError as error:
         raise FileError(str(error)) from None
 
@@ -40,7 +46,7 @@ def _annotated(data: Array, header: codec.Header) -> Image:
         if "progression" in column:
             start, step, style = column.pop("progression")
             column["cells"] = _spelled_out(start, step, style, len(data))
-    return _on_levels(image)
+    return _on_levels(image) if header.max_error is None else image
 
 
 def _on_levels(image: Image) -> Image:
@@ -58,14 +64,36 @@ def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
         image.data,
         bpp=options.bpp,
         psnr=options.psnr,
+        max_error=None if options.max_error is None else _bound(image, options.max_error),
+        nodata=image.metadata.get("nodata"),
+        effort=1 if options.effort is None else options.effort,
         channel_axis=image.channel_axis,
         alpha=image.has_alpha,
         data_range=image.metadata.get("white"),
         metadata=_entries(image),
         workers=options.workers,
+        progress=options.progress,
     )
     path.write_bytes(content)
     return set(image.metadata)
+
+
+def zarr_keywords(image: Image, max_error: float, zarr_format: int) -> dict[str, Any]:
+    """Return the keywords of ``zarr.create_array`` that store each chunk as a ``.vpz`` file."""
+    given = {"max_error": _bound(image, max_error), "nodata": image.metadata.get("nodata")}
+    configuration = ChunkOptions.checked(given).configuration()
+    if zarr_format == 2:
+        return {"compressors": {"id": NAME, **configuration}}
+    return {"serializer": {"name": NAME, "configuration": configuration}, "compressors": None}
+
+
+def _bound(image: Image, max_error: float) -> float:
+    """Return a bound that still holds when the values are stored as scaled integers again."""
+    scaling, bound = image.metadata.get("scaling"), as_bound(max_error)
+    if not scaling or np.dtype(scaling["dtype"]).kind == "f":
+        return bound
+    step = abs(scaling["slope"])
+    return min(bound, (bound // step + 0.45) * step)
 
 
 def _entries(image: Image) -> dict[str, bytes]:

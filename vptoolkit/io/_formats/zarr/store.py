@@ -11,6 +11,7 @@ from ..._image import Image, arranged, unnamed
 from ..._options import ReadOptions, WriteOptions
 from ..._problems import FileError
 from ..._streaming import FileArray
+from ..vpz import zarr_keywords
 from . import ome
 
 _KEY = "vptoolkit"
@@ -111,6 +112,8 @@ def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
     if version == 2:
         keywords = {"attributes": attributes | {_XARRAY_KEY: names}}
         keywords |= {"chunk_key_encoding": {"name": "v2", "separator": "/"}} if ome_axes else {}
+    if options.max_error is not None:
+        keywords |= zarr_keywords(image, options.max_error, version)
     chunks, dtype = _chunks(data, axes, style.get("chunks", {})), data.dtype.newbyteorder("=")
     _zarr().create_array(
         path, shape=data.shape, dtype=dtype, chunks=chunks, zarr_format=version, **keywords

@@ -1,9 +1,7 @@
-"""Train the codec's context model on McMaster, Train400 and the MRI template. Needs PyTorch.
+"""The context model, which predicts each coefficient and its spread.
 
 The model decides what the quantiser does, which changes what the model sees. So each round codes
 the training data with the present model and then trains on what it saw.
-
-A released model is part of the file format: a new one needs a new format version.
 """
 
 from pathlib import Path
@@ -11,7 +9,6 @@ from pathlib import Path
 import numpy as np
 import pywt
 import torch
-from scipy import ndimage, signal
 from torch.nn import functional
 
 from vptoolkit._native import core
@@ -26,10 +23,10 @@ from vptoolkit.codec._entropy import (
     TRAITS,
     TUNING,
 )
-from vptoolkit.codec._samples import Bounds, Mixing
 from vptoolkit.codec._wavelet import Wavelet
 
-from .common import load_set, parser
+from ..training.muon import Muon
+from . import material
 
 EXAMPLE = np.dtype(
     [("inputs", "i2", 2 * PAIRS), ("predictors", "i4", PREDICTORS)]
@@ -99,32 +96,20 @@ class Cost(torch.nn.Module):
         return torch.where(nats > 16, 16 + torch.log1p((nats - 16).clamp(min=0)), nats).mean()
 
 
-def arrays(sets, rng):
-    """Yield training arrays, channel first, each with the number of examples to draw from it."""
-    colour, grey, volume = sets
-    for image in colour * 2:
-        top, left = rng.integers(200, size=2)
-        image = np.rot90(image[top : top + 300, left : left + 300], rng.integers(4)).astype("f4")
-        mean = image.mean(2, keepdims=True)  # McMaster is more saturated than most photographs
-        yield np.moveaxis(mean + rng.uniform(0.2, 1) * (image - mean), 2, 0), 36000
-    for _ in range(130):
-        image = np.rot90(grey[rng.integers(len(grey))], rng.integers(4)).astype(np.float32)
-        if rng.random() < 0.3:
-            image = ndimage.zoom(image, rng.uniform(1.1, 1.7), order=3)
-        if rng.random() < 0.06:  # flat areas with hard edges, as in drawings
-            image = 64 * np.rint(ndimage.gaussian_filter(image, 1.5) / 64)
-        yield (image + rng.choice([0, 0, 0.5, 2]) * rng.standard_normal(image.shape))[None], 10000
+def arrays(photos, volumes, rng):
+    """Yield training arrays, each with a step's octave and the number of examples to draw."""
+    for _ in range(70):
+        yield material.photograph(photos, rng, 300), rng.uniform(-6.3, -3.2), 20000
     for _ in range(10):
-        part = volume.transpose(rng.permutation(3))
-        part = part[tuple(slice(rng.integers(50), None, rng.integers(1, 4)) for _ in range(3))]
-        part = part[:54, :70, :96] / volume.max()
-        yield (part + rng.choice([0, 0.003, 0.02]) * rng.standard_normal(part.shape))[None], 40000
-    for _ in range(24):
-        row = np.concatenate([grey[i][90] for i in rng.integers(len(grey), size=60)])
-        noise = rng.standard_normal(len(row))
-        pole = rng.uniform(0.5, 0.995) * np.exp(1j * rng.uniform(0, 1.5))
-        ringing = signal.lfilter([1], np.poly([pole, pole.conjugate()]), noise)
-        yield (row + 0.3 * noise if rng.random() < 0.5 else ringing)[None], 5000
+        yield material.photograph(photos, rng, 100), rng.uniform(-15, -6), 8000
+    for _ in range(3):
+        yield material.drawing(photos, rng, 200), rng.uniform(-7, -4), 8000
+    for _ in range(10):
+        yield material.scan(volumes, rng), rng.uniform(-9, -4.5), 18000
+    for _ in range(22):
+        yield material.field(rng), rng.uniform(-11, -5.5), 18000
+    for _ in range(12):
+        yield material.recording(photos, rng), rng.uniform(-14, -4), 4000
 
 
 def transform(components, rng):
@@ -142,14 +127,12 @@ def transform(components, rng):
     return wavelet.bands, wavelet.analyse(components, 1)
 
 
-def code(model, sets, rng):
+def code(model, photos, volumes, rng):
     """Code the training data. Return examples for each pass, and the counts of the symbols."""
     parts, tokens, segments = ([], []), np.zeros((2, 40, 16)), np.zeros((64, 2))
-    for x, count in arrays(sets, rng):
-        planes = Bounds.of(x).to_planes(x, np.float32)
-        bands, rows = transform(Mixing.fit(planes, False).to_components(planes, 1), rng)
-        finest, coarsest = (-7.5, -3.7) if x.ndim < 4 else (-9, -5)
-        step = 2 ** (rng.uniform(finest, coarsest) if rng.random() < 0.87 else rng.uniform(-19, -7))
+    for x, octave, count in arrays(photos, volumes, rng):
+        bands, rows = transform(material.components(x), rng)
+        step = 2**octave
         trace = core.codec.Trace()
         core.codec.encode(
             np.frombuffer(model, np.uint8),
@@ -166,7 +149,7 @@ def code(model, sets, rng):
         symbols = (seen["quantiser"] * 40 + seen["table"]) * 16 + seen["token"]
         tokens += share * np.bincount(symbols, minlength=tokens.size).reshape(tokens.shape)
         segments += np.frombuffer(trace.segment_counts(), np.int64).reshape(64, 2)
-        seen = seen[rng.random(len(seen)) < share]
+        seen = seen[rng.permutation(len(seen))[:count]]
         channel, place = np.divmod(seen["position"], bands.size)
         traits = bands.table[np.searchsorted(np.cumsum(bands.sizes), place, "right"), -3:]
         traits = np.column_stack([np.minimum(channel, 2), traits])
@@ -185,11 +168,10 @@ def cumulative(counts):
     return np.rint(shares[..., :-1] * (65536 - counts.shape[-1]))
 
 
-def fit(networks, cost, optimiser, examples, rates, batch=1024):
-    """Take one step at each learning rate, and return the mean loss."""
+def fit(networks, cost, optimisers, examples, shares, batch=3072):
+    """Take one step at each share of the full learning rates, and return the mean loss."""
     total = 0.0
-    for rate in rates:
-        optimiser.param_groups[0]["lr"] = rate
+    for share in shares:
         residuals, octaves = [], []
         for network, columns in zip(networks, examples, strict=True):
             chosen = torch.randint(len(columns[0]), (batch,))
@@ -198,50 +180,36 @@ def fit(networks, cost, optimiser, examples, rates, batch=1024):
             residuals.append(target - mean)
             octaves.append(octave)
         loss = cost(torch.cat(residuals), torch.cat(octaves))
-        optimiser.zero_grad()
         loss.backward()
-        torch.nn.utils.clip_grad_norm_(optimiser.param_groups[0]["params"], 0.5, foreach=True)
-        optimiser.step()
+        torch.nn.utils.clip_grad_norm_([*networks.parameters(), *cost.parameters()], 0.5)
+        for optimiser in optimisers:
+            optimiser.param_groups[0]["lr"] = share * optimiser.defaults["lr"]
+            optimiser.step()
+            optimiser.zero_grad()
         total += loss.item()
-    return total / len(rates)
+    return total / len(shares)
 
 
-def main():
-    import nibabel
-
-    options = parser(__doc__)
-    options.add_argument("output", type=Path, help="where to write the model")
-    options.add_argument("--rounds", type=int, default=10)
-    options.add_argument("--steps", type=int, default=4000, help="in each round")
-    args = options.parse_args()
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    torch.manual_seed(0)
+def train(data: Path, output: Path) -> None:
     rng = np.random.default_rng(0)
-    sets = (
-        list(load_set(args.data, "mcmaster").values()),
-        list(load_set(args.data, "train400").values()),
-        nibabel.load(Path(args.data, "volumes/t1_template_cit168.nii.gz")).get_fdata(dtype="f4"),
-    )
+    photos, volumes = material.load_photos(data), material.load_volumes(data)
     networks, cost = torch.nn.ModuleList([Network(), Network()]), Cost()
-    optimiser = torch.optim.AdamW(
-        [*networks.parameters(), *cost.parameters()], weight_decay=0.003, fused=True
-    )
+    hidden = [layer.weight for network in networks for layer in (network.first, network.second)]
+    rest = [p for p in (*networks.parameters(), *cost.parameters()) if p not in set(hidden)]
+    optimisers = Muon(hidden, 0.025, 0.003), torch.optim.Adam(rest, 5e-3, fused=True)
     model = np.zeros(1, MODEL)
     model["tokens"], model["segments"] = cumulative(np.zeros(16)), 32767
-    rates = 6e-3 * np.linspace(1, 0.002, args.rounds * args.steps).reshape(args.rounds, -1)
-    # The last rounds leave the networks alone, so that the priors can settle.
-    for number, round_rates in enumerate([*rates, None, None], 1):
+    rounds = np.split(np.linspace(1, 0.005, 12000), [400, 1400, 4000, 8000])
+    all_tokens, all_segments = 0, 0
+    # The last round leaves the networks alone, so that the priors can settle.
+    for number, shares in enumerate([*rounds, None], 1):
         for network, record in zip(networks, model["passes"][0], strict=True):
             network.store(record)
         examples = None  # or two rounds' worth would be in memory
-        examples, tokens, segments = code(model, sets, rng)
-        model["tokens"], model["segments"] = cumulative(tokens), cumulative(segments)[:, 0]
-        args.output.write_bytes(model.tobytes())
-        if round_rates is not None:
-            loss = fit(networks, cost, optimiser, examples, round_rates)
+        examples, tokens, segments = code(model, photos, volumes, rng)
+        all_tokens, all_segments = 0.3 * all_tokens + tokens, 0.3 * all_segments + segments
+        model["tokens"], model["segments"] = cumulative(all_tokens), cumulative(all_segments)[:, 0]
+        output.write_bytes(model.tobytes())
+        if shares is not None:
+            loss = fit(networks, cost, optimisers, examples, shares)
             print(f"round {number}: loss {loss:.4f}", flush=True)
-
-
-if __name__ == "__main__":
-    main()

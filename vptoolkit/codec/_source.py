@@ -1,0 +1,97 @@
+"""An array made ready for coding: channel first, with its holes and its alpha mask set aside."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array
+from .._input import accept
+from . import _alpha, _holes
+from ._container import LONGEST_AXIS, MOST_DIMENSIONS, Contents, pack_metadata, sample_dtype
+from ._samples import FEW_CHANNELS, Bounds
+from ._tiles import Tiling
+from ._work import Work
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    samples: Array
+    """Contiguous and finite: a hole repeats some other sample. Booleans are uint8."""
+    holes: Array | None
+    mask: Array | None
+    """The last channel's, if that is alpha."""
+    contents: Contents
+    """The fields that don't depend on how the samples are coded."""
+
+    @classmethod
+    def of(
+        cls,
+        x: ArrayLike,
+        channel_axis: int | None,
+        work: Work,
+        nodata: Any = None,
+        metadata: Mapping[str, bytes] | None = None,
+    ) -> "Source":
+        masked = np.ma.getmaskarray(x) if np.ma.isMaskedArray(x) else None
+        values = x if masked is None else np.ma.getdata(x)
+        data = accept(
+            values, channel_axis, check_finite=False, allow_complex=False, allow_lazy=False
+        )
+        if len(data.shape) > MOST_DIMENSIONS or max(data.shape) > LONGEST_AXIS:
+            raise ValueError(
+                f"a .vpz file holds at most {MOST_DIMENSIONS} axes of {LONGEST_AXIS} samples "
+                f"each, not the shape {data.shape}"
+            )
+        dtype, moved = data.result_dtype, data.planar(data.checked())
+        if dtype.kind == "b":
+            moved = moved.view(np.uint8) != 0  # Pillow's booleans hold 255
+        samples = np.ascontiguousarray(moved, sample_dtype(dtype))
+        nodata = _holes.as_nodata(nodata, dtype)
+        maps = _holes.find(samples, None if masked is None else data.planar(masked), nodata)
+        holes = _holes.union(maps)
+        if holes is not None:
+            samples = _holes.plugged(samples, holes)
+        contents = Contents(
+            shape=data.shape,
+            dtype=dtype,
+            channel_axis=data.channel_axis,
+            tiles=Tiling.choose(samples.shape).counts,
+            bounds=Bounds.of(samples),
+            metadata=pack_metadata(metadata),
+            nodata=nodata,
+            holes=_holes.encode(maps, work),
+        )
+        return cls(samples, holes, None, contents)
+
+    def with_alpha(self, alpha: Any, size: int | None) -> "Source":
+        """Add a mask if the last channel is alpha and needs one. `size` is the file's budget."""
+        samples = self.samples
+        if alpha is not None and not isinstance(alpha, bool | np.bool_):
+            raise TypeError(f"alpha must be True, False or None, not {alpha!r}")
+        if alpha and (self.contents.channel_axis is None or len(samples) > FEW_CHANNELS):
+            raise ValueError(
+                f"alpha=True needs a channel_axis with at most {FEW_CHANNELS} channels"
+            )
+        if not (len(samples) in (2, 4) if alpha is None else alpha):
+            return self
+        if samples[-1].min() == samples[-1].max():  # its bounds keep it exact
+            return self
+        mask = _alpha.classify(samples[-1])
+        if alpha is None and np.count_nonzero(mask != _alpha.PARTIAL) < mask.size / 4:
+            return self
+        code = _alpha.encode(mask)
+        if alpha is None and size is not None and len(code) > size / 2:
+            return self
+        return replace(self, mask=mask, contents=replace(self.contents, mask=code))
+
+    def with_own_scales(self, ratio: int) -> "Source":
+        """Scale each channel by its own range, if the whole's is over `ratio` times any one's."""
+        if len(self.samples) == 1 or self.samples.itemsize == 1:
+            return self
+        bounds = Bounds.of(self.samples, apart=True)
+        if not any(0 < ratio * width < bounds.extent for width in bounds.widths):
+            return self
+        return replace(self, contents=replace(self.contents, bounds=bounds))
