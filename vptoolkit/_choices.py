@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias, get_args
 Basis: TypeAlias = Literal["orthonormal", "interpolating", "modal"]
 BASES: tuple[Basis, ...] = get_args(Basis)  # A .vpz file stores an index into these.
 
-RESIZE_METHODS = ("auto", "sharp", "vpi", "nearest")
+RESIZE_METHODS = ("auto", "sharp", "vpi", "nearest", "area")
 
 DenoisingMethod: TypeAlias = Literal["auto", "learned", "wiener", "bayes", "sure", "visu"]
 DENOISING_METHODS: tuple[DenoisingMethod, ...] = get_args(DenoisingMethod)

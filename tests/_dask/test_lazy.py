@@ -49,7 +49,7 @@ def test_transform_threshold_and_inverse(arrays, basis, mode):
 
 
 @settings(max_examples=40)
-@given(chunked(), st.sampled_from(["auto", "sharp", "vpi", "nearest"]), st.data())
+@given(chunked(), st.sampled_from(["auto", "sharp", "vpi", "nearest", "area"]), st.data())
 def test_resize(arrays, method, data):
     x, lazy = arrays
     shape = [data.draw(st.integers(1, 40)) for _ in x.shape]

@@ -6,7 +6,7 @@ import pytest
 import vptoolkit as vp
 from vptoolkit._native import core
 
-METHODS = ["auto", "sharp", "vpi", "nearest"]
+METHODS = ["auto", "sharp", "vpi", "nearest", "area"]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -99,6 +99,8 @@ def test_scales_and_spacings_must_be_positive_and_finite(bad):
         ((4, 4, 3), {"theta": "best"}, TypeError, "theta"),
         ((4, 4, 3), {"theta": 0.5, "method": "nearest"}, ValueError, "does not apply"),
         ((4, 4, 3), {"clamp": True, "method": "vpi"}, ValueError, "clamp applies"),
+        ((4, 4, 3), {"clamp": True, "method": "area"}, ValueError, "clamp applies"),
+        ((4, 4, 3), {"theta": 0.5, "method": "area"}, ValueError, "does not apply"),
         ((4, 4, 3), {"shrunk_with": "area"}, ValueError, "'sharp'"),
         ((4, 4, 3), {"alpha": True}, ValueError, "channel_axis"),
         ((4, 4, 3), {"nan_policy": "skip"}, ValueError, "nan_policy"),

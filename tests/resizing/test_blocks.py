@@ -8,7 +8,7 @@ import pytest
 
 import vptoolkit as vp
 from vptoolkit._input import accept
-from vptoolkit.resizing import _resamplers, _slabs
+from vptoolkit.resizing import _filters, _slabs
 from vptoolkit.resizing._plan import make_plan
 from vptoolkit.resizing._sizes import grids_for_shape
 
@@ -18,6 +18,7 @@ OPTIONS = [
     {"method": "sharp", "clamp": True},
     {"method": "vpi"},
     {"method": "nearest"},
+    {"method": "area", "nan_policy": "omit"},
     {"alpha": True, "linear_light": True},
     {"nan_policy": "omit"},
     {"nan_policy": "omit", "alpha": True, "method": "sharp"},
@@ -37,7 +38,8 @@ def test_slabs_and_pieces_of_tables_leave_no_seams(rng, monkeypatch, options, sh
     x = image(rng, options)
     whole = vp.resize(x, shape, channel_axis=-1, **options)
     monkeypatch.setattr(_slabs, "_SMALL", 0)
-    monkeypatch.setattr(_resamplers, "_TABLE_SIZE", 3000)
+    monkeypatch.setattr(_slabs, "_LARGE_SLAB_SIZE", 5000)
+    monkeypatch.setattr(_filters, "_TABLE_SIZE", 3000)
     np.testing.assert_allclose(vp.resize(x, shape, channel_axis=-1, **options), whole, atol=1e-10)
 
 
@@ -53,7 +55,8 @@ def test_a_plan_runs_on_blocks_that_hold_one_whole_axis(rng, options):
 
     planes = by_blocks(plan.pixels.prepare, x, 0, 1)
     for resampler in plan.resamplers:
-        planes = by_blocks(resampler, planes, 2 - resampler.axis, 2 - resampler.axis)
+        other = 2 - min(resampler.grids)
+        planes = by_blocks(resampler, planes, other, other)
     result = by_blocks(plan.pixels.finish, planes, 1, 0)
     expected = vp.resize(x, (90, 100), channel_axis=-1, **options)
     np.testing.assert_allclose(result, expected, atol=1e-10)
@@ -67,3 +70,12 @@ def test_threads_give_the_serial_result(rng, method):
     with ThreadPoolExecutor(8) as pool:
         for result in [run(workers=3), *pool.map(lambda w: run(workers=w), range(1, 9))]:
             np.testing.assert_array_equal(result, serial)
+
+
+@pytest.mark.parametrize("method", ["auto", "vpi", "area"])
+def test_progress_rises_to_one(method):
+    shares = []
+    vp.rescale(np.zeros((900, 200), "f4"), 1.5, method=method, progress=shares.append)
+    assert len(shares) > 2
+    assert np.all(np.diff([0, *shares]) > 0)
+    assert shares[-1] == 1

@@ -65,6 +65,11 @@ def test_auto_leaves_no_ripple_beside_an_edge(scale):
     assert np.all(np.diff(row) >= 0)
 
 
+def test_auto_passes_through_its_samples(rng):
+    x = rng.random((20, 30))
+    np.testing.assert_allclose(vp.rescale(x, 3)[1::3, 1::3], x, atol=1e-14)
+
+
 def test_auto_aliases_no_more_than_lanczos():
     for cycles in (0.14, 0.17, 0.25, 0.4):  # the output's Nyquist frequency is 0.125
         wave = np.cos(2 * np.pi * cycles * np.arange(800), dtype="f4")[None]

@@ -7,7 +7,7 @@ import pytest
 
 import vptoolkit as vp
 
-SMOOTH = ["auto", "sharp", "vpi"]
+SMOOTH = ["auto", "sharp", "vpi", "area"]
 METHODS = [*SMOOTH, "nearest"]
 
 
@@ -29,7 +29,7 @@ def test_a_constant_keeps_its_value_and_dtype(method, shape):
     np.testing.assert_array_equal(result, np.full(shape, 1000, np.uint16), strict=True)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", SMOOTH)
 def test_a_symmetric_image_stays_symmetric(rng, method):
     for n in (1, 2, 5, 8, 15, 48, 90):
         half = rng.random((3, n))
@@ -41,10 +41,11 @@ def test_a_symmetric_image_stays_symmetric(rng, method):
 
 @pytest.mark.parametrize("method", ["auto", "sharp"])
 def test_fine_stripes_shrink_to_grey(method):
-    stripes = np.tile(np.arange(15) % 2 * 255, (15, 1)).astype(np.uint8)
-    result = vp.resize(stripes, (5, 5), method=method)
-    assert np.abs(result - 127.5).max() < 16
-    assert np.abs(result[:, 1:-1] - 127.5).max() < 7
+    stripes = np.tile(np.arange(45) % 2 * 255, (15, 1)).astype(np.uint8)
+    result = vp.resize(stripes, (5, 15), method=method)
+    assert np.abs(result[:, 3:-3] - 127.5).max() < 4
+    # Dark stripes are one more than light ones, and the ends show it. Their cells average 85.
+    assert np.abs(result - 127.5).max() < 30
 
 
 @pytest.mark.parametrize("method", SMOOTH)
@@ -126,7 +127,7 @@ def test_omitting_changes_nothing_far_from_a_hole(rng):
     x = rng.random((60, 40))
     whole = vp.rescale(x, 1.5)
     x[2, 3] = np.nan
-    np.testing.assert_allclose(vp.rescale(x, 1.5, nan_policy="omit")[15:], whole[15:], atol=1e-14)
+    np.testing.assert_allclose(vp.rescale(x, 1.5, nan_policy="omit")[36:], whole[36:], atol=1e-14)
 
 
 def test_a_new_spacing_is_kept_exactly_about_the_centre():
@@ -144,9 +145,21 @@ def test_a_new_spacing_is_kept_exactly_about_the_centre():
     np.testing.assert_allclose(result[inside], field(result.shape, [1.2] * 3)[inside], atol=1e-9)
 
 
-@pytest.mark.parametrize("method", ["auto", "sharp", "nearest"])
+@pytest.mark.parametrize("method", ["auto", "sharp", "nearest", "area"])
 @pytest.mark.parametrize("new_spacing", [0.013, 0.3, 0.99, 1.01, 2.9, 6.6, 77, 1e9])
 def test_any_spacing_keeps_a_constant(method, new_spacing):
     for n in (1, 2, 10, 200):
         result = vp.rescale(np.ones(n), spacing=1, new_spacing=new_spacing, method=method)
         np.testing.assert_allclose(result, np.ones(max(round(n / new_spacing), 1)), atol=1e-12)
+
+
+def test_nearest_keeps_the_volume_of_a_mask():
+    cube = np.pad(np.ones((10, 10, 10), bool), 11)
+    assert vp.rescale(cube, 0.5, method="nearest").sum() == 125
+    assert set(np.diff(vp.resize(np.arange(32), 8, method="nearest"))) == {4}
+
+
+def test_vpi_and_the_interpolant_agree_on_m(rng):
+    x = rng.normal(size=100)
+    result = vp.resize(x, 170, method="vpi", theta=0.29)
+    np.testing.assert_allclose(result, vp.Interpolant(x, theta=0.29)(vp.nodes(170)), atol=1e-11)

@@ -33,24 +33,58 @@ def main_lobe_matrix(n, size, theta):
     for row, centre in zip(matrix, centres(n, size), strict=True):
         t = (indices - centre) / stretch
         envelope = np.where(abs(theta * t) < 1, np.sinc(theta * t), 0)
-        ideal = np.sinc(t) if size > n else 9 / 8 * np.sinc(t) - 3 / 32 * np.sinc(3 / 4 * t)
+        ideal = np.sinc(t) + (size < n) * 5 / 32 * (np.sinc(t) - 3 / 4 * np.sinc(3 / 4 * t))
         weights = ideal * envelope / stretch
         moments = np.stack([np.ones_like(t), t])
         change = np.linalg.lstsq(moments * envelope @ moments.T, [1, 0] - moments @ weights)[0]
         weights += envelope * (change @ moments)
-        np.add.at(row, mirrored, weights * ((size > n) | (indices == mirrored)))
+        np.add.at(row, mirrored, weights)
     return matrix / matrix.sum(axis=1, keepdims=True)
 
 
-def auto(x, shape, theta=None, clamp=True):
-    """The filtered array, clipped to the range of the box of source samples around each output."""
-    result = lower = upper = x.astype(np.float64)
-    for axis, (n, size) in enumerate(zip(x.shape, shape, strict=True)):
-        if n == size:
-            continue
-        matrix = main_lobe_matrix(n, size, theta or (1 / 5 if size > n else 1 / 6))
-        result = along(matrix, result, axis)
-        near = abs(np.arange(n) - centres(n, size)[:, None]) <= max(n / size, 1) + 1e-9
-        lower = np.stack([lower.compress(row, axis).min(axis) for row in near], axis)
-        upper = np.stack([upper.compress(row, axis).max(axis) for row in near], axis)
-    return np.clip(result, lower, upper) if clamp else result
+def area_matrix(n, size, step=None):
+    """The share of each of `size` cells, `step` wide and centred, that each source cell covers."""
+    edges = n / 2 + (np.arange(size + 1) - size / 2) * (step or n / size)
+    covered = np.diff((edges[:, None] - np.arange(n)).clip(0, 1), axis=0)
+    return covered / covered.sum(axis=1, keepdims=True)
+
+
+def bounded(extreme, x, axis, size):
+    """The extreme within one sample, of the coarser grid, of each of `size` new samples."""
+    n = x.shape[axis]
+    near = abs(np.arange(n) - centres(n, size)[:, None]) <= max(n / size, 1) + 1e-9
+    return np.stack([extreme(x.compress(row, axis), axis) for row in near], axis)
+
+
+def clamped(values, lower, upper, n, axis, reach):
+    """Clip, and share what is cut by nearness and room, along an axis that had `n` samples."""
+    size = values.shape[axis]
+    cells = np.arange(-1, min(n, size) + 1)
+    belongs = (1 - abs(centres(min(n, size), size)[:, None] - cells)).clip(0)
+    near = (1 - abs(cells[:, None] - cells) / (reach + 1)).clip(0) ** 4
+    kept = values.clip(lower, upper)
+    room = (kept - lower) * (upper - kept) / np.where(upper > lower, upper - lower, 1)
+    movable = (size < n) | (belongs.max(axis=1) < 1 - 1e-9)
+    room = along(np.diag(movable), room, axis)
+    cut, around = along(belongs.T, values - kept, axis), along(near @ belongs.T, room, axis)
+    ratio = (cut / np.where(around > 0, around, np.inf)).clip(-8, 8)
+    return kept + room * along(belongs @ near, ratio, axis).clip(-1, 1)
+
+
+def auto(x, shape, theta=1 / 6, clamp=True):
+    """Shrink the first axes first, then enlarge the last axes first, clamping after each."""
+    x = x.astype(np.float64)
+    shrunk = [a for a in range(x.ndim) if shape[a] < x.shape[a]]
+    enlarged = [a for a in reversed(range(x.ndim)) if shape[a] > x.shape[a]]
+    for axes in shrunk, enlarged:
+        lower = upper = x
+        for index, axis in enumerate(axes):
+            n, size = x.shape[axis], shape[axis]
+            x = along(main_lobe_matrix(n, size, theta), x, axis)
+            lower, upper = bounded(np.min, lower, axis, size), bounded(np.max, upper, axis, size)
+            least, most = lower, upper
+            for later in axes[index + 1 :] if size > n else ():
+                least = bounded(np.min, least, later, x.shape[later])
+                most = bounded(np.max, most, later, x.shape[later])
+            x = clamped(x, least, most, n, axis, round(1 / theta)) if clamp else x
+    return x

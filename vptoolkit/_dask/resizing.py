@@ -1,4 +1,4 @@
-"""Resizing: each resampler runs on chunks that hold all that it needs of its axis."""
+"""Resizing: each resampler runs on chunks that hold all that it needs of its axes."""
 
 import functools
 import itertools
@@ -10,49 +10,57 @@ import numpy as np
 from .._checks import Array
 from ..resizing._pixels import Pixels
 from ..resizing._plan import ResizePlan
-from ..resizing._resamplers import Resampler
+from ..resizing._resamplers import Resampler, Span
 from .blocks import Lazy, map_blocks, rechunk, with_whole
 
 
 def resize(plan: ResizePlan, x: Lazy, workers: int) -> Lazy:
     pixels = plan.pixels
-    channels = [] if pixels.alpha_axis is None else [pixels.alpha_axis]
-    planes = 3 if pixels.keeps_bounds else 1
-    x = with_whole(x, channels, planes * pixels.read.itemsize)
+    x = with_whole(x, plan.channels, pixels.planes * pixels.read.itemsize)
     # From here on the array has a leading axis of planes, which stays in one chunk.
-    whole = [0, *(axis + 1 for axis in channels)]
-    x = map_blocks(
-        pixels.prepare, x, pixels.read, "vp-prepare", new_axis=0, chunks=((planes,), *x.chunks)
-    )
+    whole = [0, *(axis + 1 for axis in plan.channels)]
+    chunks = ((pixels.planes,), *x.chunks)
+    x = map_blocks(pixels.prepare, x, pixels.read, "vp-prepare", new_axis=0, chunks=chunks)
     for resampler in plan.resamplers:
-        x = _along_axis(resampler, x, whole, workers)
+        x = _resampled(resampler, x, whole, workers)
     finish = functools.partial(_finish, pixels)
     return map_blocks(finish, x, pixels.result, "vp-finish", drop_axis=0, chunks=x.chunks[1:])
 
 
-def _along_axis(resampler: Resampler, x: Lazy, whole: list[int], workers: int) -> Lazy:
-    axis, source, target = resampler.axis + 1, resampler.grid.source, resampler.grid.target
+def _resampled(resampler: Resampler, x: Lazy, whole: list[int], workers: int) -> Lazy:
     size = max(resampler.planes, x.shape[0]) / x.shape[0] * resampler.dtype.itemsize
+    counts = {}  # the outputs in a chunk, for each axis that need not be whole
+    for axis, grid in resampler.grids.items():
+        first, end = resampler.sources(axis, grid.target // 2, grid.target // 2 + 1)
+        chunk, scale = x.chunksize[axis + 1], grid.target / grid.source
+        side = max(chunk, 2 * (end - first))
+        if side >= grid.source:
+            whole, size = [*whole, axis + 1], size * max(1, scale)
+        else:
+            # A short filter needs only the neighbouring chunks, so the array can stream through.
+            counts[axis] = math.ceil(max(side * min(1, scale), 2 * (end - first) * scale))
+            size *= max(counts[axis], side + end - first) / chunk
 
-    def resized(part: Lazy, outputs: tuple[int, int] | None, length: int) -> Lazy:
+    def resized(part: Lazy, outputs: dict[int, Span]) -> Lazy:
+        if len(outputs) < len(counts):
+            axis = [*counts][len(outputs)]
+            edges = [
+                *range(0, resampler.grids[axis].target, counts[axis]),
+                resampler.grids[axis].target,
+            ]
+            parts = []
+            for span in itertools.pairwise(edges):
+                near = part[(slice(None),) * (axis + 1) + (slice(*resampler.sources(axis, *span)),)]
+                parts.append(resized(rechunk(near, {axis + 1: -1}), {**outputs, axis: span}))
+            return da.concatenate(parts, axis + 1)
         chunks = [(resampler.planes,), *part.chunks[1:]]
-        chunks[axis] = (length,)
+        for axis, grid in resampler.grids.items():
+            begin, end = outputs.get(axis, (0, grid.target))
+            chunks[axis + 1] = (end - begin,)
         kernel = functools.partial(resampler, workers=workers, outputs=outputs)
         return map_blocks(kernel, part, resampler.dtype, "vp-resize", chunks=tuple(chunks))
 
-    first, end = resampler.sources(target // 2, target // 2 + 1)
-    side = max(x.chunksize[axis], 2 * (end - first))
-    if side >= source:
-        return resized(with_whole(x, [*whole, axis], size * max(1, target / source)), None, target)
-    # A short filter needs only the neighbouring chunks, so that the array can stream through.
-    count = math.ceil(max(side * min(1, target / source), 2 * (end - first) * target / source))
-    deepest = max(count, side + end - first)
-    x = with_whole(x, whole, size * deepest / x.chunksize[axis], keep=[axis])
-    parts = []
-    for begin, stop in itertools.pairwise([*range(0, target, count), target]):
-        part = x[(slice(None),) * axis + (slice(*resampler.sources(begin, stop)),)]
-        parts.append(resized(rechunk(part, {axis: -1}), (begin, stop), stop - begin))
-    return da.concatenate(parts, axis)
+    return resized(with_whole(x, whole, size, keep=[axis + 1 for axis in counts]), {})
 
 
 def _finish(pixels: Pixels, block: Array) -> Array:

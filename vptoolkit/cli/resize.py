@@ -52,7 +52,7 @@ _LENGTH = click.IntRange(min=1)
     "--method",
     type=click.Choice(RESIZE_METHODS),
     default="auto",
-    help="sharp is for enlarging, nearest for labels, vpi the plain interpolant.",
+    help="learned and sharp are for enlarging, area for cell averages, nearest for labels.",
 )
 @click.option("--theta", type=_options.Number(0, 1), metavar="T", help="Smaller is sharper.")
 @click.option("--linear-light", is_flag=True, help="Mix sRGB values as intensities.")
@@ -71,7 +71,7 @@ def command(method: str, theta: float | None, linear_light: bool, **shared: Any)
     \b
     Examples:
       vptoolkit resize photo.jpg -o small.jpg --width 800
-      vptoolkit resize icon.png -o large.png --scale 3 --method sharp
+      vptoolkit resize icon.png -o large.png --scale 3 --method learned
       vptoolkit resize ct.nii.gz -o even.nii.gz --spacing 1
       vptoolkit resize photos/ -o thumbnails/ --height 120 --format webp
     """

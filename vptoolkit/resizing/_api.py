@@ -1,6 +1,6 @@
 """The public functions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,7 @@ def resize(
     check_finite: bool = True,
     dtype: DTypeLike | None = None,
     max_bytes: float | None = MAX_BYTES,
+    progress: Callable[[float], None] | None = None,
     workers: int | None = None,
 ) -> Array:
     """Resize a signal, image or volume to a given shape.
@@ -44,16 +45,17 @@ def resize(
     shape : int or sequence of int
         The new length of each resized axis, in array order (rows before columns). The whole
         output shape, with the channels, is accepted too.
-    method : {"auto", "sharp", "vpi", "nearest"}
-        ``"auto"`` filters out aliases when shrinking, and clamps away ripples. ``"sharp"`` is the
-        enlargement that shrinking with `shrunk_with` takes back to `x`; it shrinks with that same
-        filter. ``"vpi"`` evaluates the VP interpolant, with no filtering and no clamp.
-        ``"nearest"`` copies samples, for labels.
+    method : {"auto", "learned", "sharp", "area", "vpi", "nearest"}
+        ``"auto"`` filters out aliases when shrinking, clamps away ripples, and keeps the mean.
+        ``"learned"`` enlarges images with the detail that a small network predicts, and shrinks
+        as ``"auto"`` does. ``"sharp"`` is the enlargement that shrinking with `shrunk_with` takes
+        back to `x`; it shrinks with that same filter. ``"area"`` gives exact cell averages.
+        ``"vpi"`` evaluates the VP interpolant, with no filtering and no clamp. ``"nearest"``
+        copies samples, for labels.
     theta : float, optional
         From 0 to 1: smaller is sharper and rings further. For ``"vpi"`` m is floor(theta n) on the
         source length n, 0 gives Lagrange interpolation, and the default is 0.5. The kernel of
-        ``"auto"`` (default 1/5, and 1/6 to shrink) and ``"sharp"`` (1/3) reaches 1/theta samples,
-        at most 32.
+        ``"auto"`` (default 1/6) and ``"sharp"`` (1/3) reaches 1/theta samples, at most 32.
     channel_axis : int, optional
         The axis of colours or other channels, which is not resized.
     axes : int or sequence of int, optional
@@ -64,8 +66,9 @@ def resize(
     linear_light : bool
         Take the values as sRGB and resize their intensities. Floats must have white at 1.
     clamp : bool, optional
-        Keep each value within the range of the source samples around it. On by default for
-        ``"auto"``. Turn it off for a linear operator, and to recover peaks between samples.
+        Keep each value within the range of the source samples around it, and give what that cuts
+        off to its neighbours. On by default for ``"auto"``. Turn it off for a linear operator,
+        and to recover peaks between samples.
     shrunk_with : {"bicubic", "area"}, optional
         For ``"sharp"``, how `x` was made: by Pillow's bicubic filter (the default), or by
         averaging, as in binning.
@@ -80,6 +83,9 @@ def resize(
     max_bytes : int or None
         A larger output is refused before anything is allocated. 4 GiB by default; None for no
         limit.
+    progress : callable, optional
+        Called now and then with the share of the work that is done, lastly with 1. Not for a Dask
+        array.
     workers : int, optional
         The number of threads; by default all usable cores. The result doesn't depend on it.
 
@@ -99,7 +105,7 @@ def resize(
     >>> vp.resize(np.zeros((480, 640, 3), np.uint8), (120, 160), channel_axis=-1).shape
     (120, 160, 3)
     >>> vp.resize(np.array([0, 0, 0, 90, 90, 90], np.uint8), 12)
-    array([ 0,  0,  0,  0,  0, 20, 70, 90, 90, 90, 90, 90], dtype=uint8)
+    array([ 0,  0,  0,  0,  0, 18, 72, 90, 90, 90, 90, 90], dtype=uint8)
     >>> vp.resize([0, 1, 2, 3, 4], 3, method="nearest")
     array([0, 2, 4])
     """
@@ -108,7 +114,7 @@ def resize(
     )
     grids = _sizes.grids_for_shape(data.shape, data.axes, shape)
     plan = make_plan(data, grids, method, theta, alpha, linear_light, clamp, shrunk_with, max_bytes)
-    return _run(plan, data, workers)
+    return _run(plan, data, progress, workers)
 
 
 def rescale(
@@ -129,6 +135,7 @@ def rescale(
     check_finite: bool = True,
     dtype: DTypeLike | None = None,
     max_bytes: float | None = MAX_BYTES,
+    progress: Callable[[float], None] | None = None,
     workers: int | None = None,
 ) -> Array:
     """Resize a signal, image or volume by a factor, or to a given sample spacing.
@@ -173,7 +180,7 @@ def rescale(
     else:
         raise TypeError("give either scale, or both spacing and new_spacing")
     plan = make_plan(data, grids, method, theta, alpha, linear_light, clamp, shrunk_with, max_bytes)
-    return _run(plan, data, workers)
+    return _run(plan, data, progress, workers)
 
 
 def best_theta(
@@ -225,9 +232,12 @@ def best_theta(
     return float(min(candidates, key=error))
 
 
-def _run(plan: ResizePlan, data: Input, workers: int | None) -> Array:
-    run = engine().resize if data.lazy else _slabs.run
-    return run(plan, data.checked(), data.threads(workers))
+def _run(
+    plan: ResizePlan, data: Input, progress: Callable[[float], None] | None, workers: int | None
+) -> Array:
+    if data.lazy:
+        return engine().resize(plan, data.checked(), data.threads(workers))
+    return _slabs.run(plan, data.checked(), data.threads(workers), progress or (lambda done: None))
 
 
 def _warn_of_colours(shape: tuple[int, ...]) -> None:

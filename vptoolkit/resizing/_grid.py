@@ -41,18 +41,17 @@ class Grid:
         return whole + more, rests / (2 * q)
 
     def nearest(self, begin: int, end: int) -> Array:
-        """Return the index of the closest source sample; a tie goes towards the middle."""
+        """Return the index of the closest source sample. Ties go up, to keep the spacing even."""
         whole, fraction = self.positions(begin, end)
-        first_half = 2 * np.arange(begin, end) < self.target
-        up = (fraction > 0.5) | ((fraction == 0.5) & first_half)
-        return np.clip(whole + up, 0, self.source - 1)
+        return np.clip(whole + (fraction >= 0.5), 0, self.source - 1)
 
     def stages(self) -> list["Grid"]:
-        """Split a reduction by more than 64 into several, to keep the filters short."""
-        later: list[Grid] = []
-        grid = self
-        while grid.step > 64:
-            between = round(16 * self.source / grid.step)
-            later.insert(0, Grid(between, grid.target, Fraction(16)))
-            grid = Grid(self.source, between, grid.step / 16)
-        return [grid, *later]
+        """Split a change by more than 64 into several, to keep filters and clamps short."""
+        if self.step > 64:
+            between = 2 * round(8 * self.source / self.step)  # even, so that the cells nest
+            first = Grid(self.source, between, self.step / 16)
+            return [*first.stages(), Grid(between, self.target, Fraction(16))]
+        if self.step < Fraction(1, 64):
+            rest = Grid(16 * self.source, self.target, 16 * self.step)
+            return [Grid.fitted(self.source, rest.source), *rest.stages()]
+        return [self]

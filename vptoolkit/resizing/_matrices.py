@@ -45,26 +45,13 @@ def support(grid: Grid, radius: float, begin: int, end: int) -> tuple[Array, int
     return np.clip(whole + _first_offset(fraction, radius), 0, grid.source - taps), taps
 
 
-def clamp_windows(grid: Grid, begin: int, end: int) -> Array:
-    """Return the half-open ranges of source samples whose extremes bound each output.
-
-    They reach one sample of the coarser grid each way. A wider window measures no better, and
-    lets through hairlines of ripple beside thin strokes.
-    """
-    whole, fraction = grid.positions(begin, end)
-    reach = grid.stretch + _TIE
-    offsets = np.stack([np.ceil(fraction - reach), np.floor(fraction + reach) + 1], axis=1)
-    return np.clip(whole[:, None] + offsets.astype(np.int64), 0, grid.source)
-
-
 @dataclass(frozen=True)
 class MainLobe:
     """The VP kernel sinc(t) sinc(theta t), cut at the first zero of its envelope sinc(theta t).
 
     When shrinking, t counts output samples, which makes it a low-pass filter at their Nyquist
-    frequency. When enlarging, the source is mirrored at its ends, as the Chebyshev grid implies.
-    Shrinking drops the outside taps instead: a mirror doubles the last of a set of fine stripes,
-    and that would show as a line.
+    frequency. The source is mirrored at its ends, as the Chebyshev grid implies, so that no light
+    is lost there.
 
     The frequencies from 3/4 of the Nyquist frequency up to it are raised by `lift`. That offsets
     their loss in the filter's roll-off, as the projection onto V_n^m does.
@@ -91,7 +78,7 @@ class MainLobe:
         tilt = (t - mean) * envelope
         leverage = np.maximum((tilt * t).sum(axis=1, keepdims=True), _TIE)
         weights -= (weights * t).sum(axis=1, keepdims=True) * tilt / leverage
-        return _inside(grid, radius, begin, end, columns, weights, mirror=grid.step <= 1)
+        return _inside(grid, radius, begin, end, columns, weights, mirror=True)
 
 
 @dataclass(frozen=True)

@@ -19,12 +19,12 @@ class Pixels:
     alpha_axis: int | None = None  # the last channel along it is alpha
     linear_light: bool = False
     omit: bool = False
-    clamp: bool = False
+    keeps_bounds: bool = False  # With alpha: a pair of bounds clamps the colours in `finish`.
+    counts: bool = False  # With `omit`: a second plane is 1 where a value is known, and divides.
 
     @property
-    def keeps_bounds(self) -> bool:
-        """Whether the clamp must wait for `finish`, and the bounds be set by `prepare`."""
-        return self.clamp and (self.omit or self.alpha_axis is not None)
+    def planes(self) -> int:
+        return 1 + 2 * self.keeps_bounds + self.counts
 
     @property
     def is_plain(self) -> bool:
@@ -35,37 +35,46 @@ class Pixels:
         """Return the planes for a block of the input. With alpha it must hold every channel."""
         if self.is_plain:
             return samples.astype(self.read, order="C", copy=False)[None]
-        planes = np.empty((3 if self.keeps_bounds else 1, *samples.shape), self.read)
+        planes = np.empty((self.planes, *samples.shape), self.read)
         values = planes[0]
         values[...] = samples
         if self.omit:
             values[~np.isfinite(values)] = np.nan
-        colours, alpha = self._split(values)
         if self.linear_light:
-            for colour, given in zip(colours, self._split(samples)[0], strict=True):
+            for colour, given in zip(self._split(values)[0], self._split(samples)[0], strict=True):
                 if self.given.kind == "u":
                     colour[...] = _decoded(self.given, self.read)[given]
                 else:
                     colour[...] = _srgb_to_linear(colour)
-        if self.keeps_bounds:
-            # Missing and invisible samples bound nothing.
-            absent = np.isnan(values)
-            if alpha is not None:
-                invisible = ~(alpha > 0)
+        self.weigh(planes)
+        return planes
+
+    def weigh(self, planes: Array) -> None:
+        """Fill the other planes from the values in the first, and weigh those by alpha."""
+        values = planes[0]
+        colours, alpha = self._split(values)
+        if alpha is not None:
+            if self.keeps_bounds:
+                # Missing and invisible samples bound nothing.
+                absent, invisible = np.isnan(values), ~(alpha > 0)
                 for channel in self._split(absent)[0]:
                     channel |= invisible
-            far = complex(np.inf, np.inf) if self.read.kind == "c" else np.inf
-            planes[1:] = values
-            np.copyto(planes[1], far, where=absent)
-            np.copyto(planes[2], -far, where=absent)
-        if alpha is not None:
+                planes[1:] = values
+                np.copyto(planes[1], np.inf, where=absent)
+                np.copyto(planes[2], -np.inf, where=absent)
             for colour in colours:
                 colour *= alpha
-        return planes
+        if self.counts:
+            missing = np.isnan(values)
+            planes[1], values[missing] = ~missing, 0
 
     def finish(self, planes: Array) -> Array:
         """Return the output for a block of resized planes, which may be overwritten."""
         values = planes[0]
+        if self.counts:
+            known = planes[1].real
+            np.divide(values, known, out=values, where=known > 0)
+            values[known == 0] = np.nan
         colours, alpha = self._split(values)
         if alpha is not None:
             divisor = np.where(alpha == 0, 1, alpha)
@@ -73,8 +82,7 @@ class Pixels:
                 for colour in colours:
                     colour /= divisor
         if self.keeps_bounds:
-            parts, lower, upper = planes.view(planes.real.dtype)
-            np.minimum(np.maximum(parts, lower, out=parts), upper, out=parts)
+            np.minimum(np.maximum(values, planes[1], out=values), planes[2], out=values)
         if alpha is not None:
             invisible = alpha <= 0
             np.copyto(values, 0, where=np.isinf(values))

@@ -1,9 +1,10 @@
 """A checked plan for resizing, made from the shape, the dtype and the options alone.
 
 The result is ``pixels.finish`` of every resampler, in order, of ``pixels.prepare`` of the input.
-Any cutting into blocks gives the same result, provided that each resampler's own axis is whole.
+Any cutting into blocks gives the same result, provided that each resampler is given its sources.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,16 +14,17 @@ from .._checks import as_float, one_of, working_dtype
 from .._choices import RESIZE_METHODS
 from .._input import Input
 from .._shapes import MAX_BYTES, check_size
+from ._filters import ByteAverager, VpiResampler
 from ._grid import Grid
 from ._matrices import Area, Bicubic, Kernel, MainLobe
 from ._pixels import Pixels
-from ._resamplers import NARROW_DTYPES, BandedResampler, NearestResampler, Resampler, VpiResampler
+from ._resamplers import NARROW_DTYPES, NearestResampler, Resampler
+from ._sequence import Filtering, changed
 from ._sharp import Consistent
 from ._sizes import Grids
 
-_THETA = {"auto": 1 / 5, "sharp": 1 / 3, "vpi": 0.5, "nearest": 0.0}
-_SHRINKING_THETA = 1 / 6
-_SHRINKING_LIFT = 1 / 8  # much more would alias as badly as Lanczos
+_THETA = {"auto": 1 / 6, "sharp": 1 / 3, "vpi": 0.5}
+_SHRINKING_LIFT = 5 / 32  # much more would alias as badly as Lanczos
 _LEAST_BANDED_THETA = 1 / 32
 _SHRINKERS: dict[str, Kernel] = {"bicubic": Bicubic(), "area": Area()}
 
@@ -33,6 +35,7 @@ class ResizePlan:
     shape: tuple[int, ...]
     pixels: Pixels
     resamplers: tuple[Resampler, ...]
+    channels: tuple[int, ...] = ()  # the channel axis, if no block may cut it
 
 
 def make_plan(
@@ -49,7 +52,7 @@ def make_plan(
     """Check the options of `resize`, and lay out its resamplers."""
     one_of(method, "method", RESIZE_METHODS)
     angle = _checked_theta(theta, method)
-    if clamp and method in ("vpi", "nearest"):
+    if clamp and method not in ("auto", "sharp"):
         raise ValueError(f"clamp applies to the methods 'auto' and 'sharp', not to {method!r}")
     if shrunk_with is not None and method != "sharp":
         raise ValueError(f"shrunk_with applies to the method 'sharp', not to {method!r}")
@@ -66,49 +69,63 @@ def make_plan(
             f"linear_light needs uint8, uint16, or floats with white at 1, not {given}: "
             "the value of white is unknown"
         )
+    if method == "learned":
+        _require_real_images(data, work)
     shape = tuple(grids[i].target if i in grids else n for i, n in enumerate(data.shape))
     if not (data.lazy and max_bytes is MAX_BYTES):  # A lazy result is never allocated whole.
         check_size(shape, result, max_bytes)
 
-    stages = _ordered(grids)
-    resamplers: list[Resampler] = []
+    stages = changed(grids)
+    resamplers: list[Resampler]
     if method == "nearest" or not stages:
-        pixels = Pixels(given, given, result)
-        resamplers = [NearestResampler(axis, grid, given, 1) for axis, grid in stages]
+        resamplers = [NearestResampler({axis: grid}, given, 1) for axis, grid in stages.items()]
+        return ResizePlan(data.shape, shape, Pixels(given, given, result), tuple(resamplers))
+
+    def kernel(grid: Grid) -> Kernel:
+        theta = max(angle, _LEAST_BANDED_THETA)
+        if method == "area":
+            return Area()
+        if method == "sharp":
+            return shrinker if grid.step > 1 else Consistent(MainLobe(theta), shrinker)
+        return MainLobe(theta, _SHRINKING_LIFT if grid.step > 1 else 0)
+
+    clamp = method == "learned" or (method == "auto" if clamp is None else bool(clamp))
+    plain = not (alpha or linear_light or omit)
+    read = given if plain and work == np.float32 and given in NARROW_DTYPES else work
+    alpha_axis = data.channel_axis if alpha else None
+    bounds, counts = clamp and alpha, omit and method == "area"
+    pixels = Pixels(given, read, result, alpha_axis, bool(linear_light), omit, bounds, counts)
+    filtering = Filtering(kernel, pixels, work)
+    if method == "vpi":
+        resamplers = [VpiResampler({a: _whole(g)}, work, 1, omit, angle) for a, g in stages.items()]
+    elif method == "learned":
+        resamplers = filtering.learned(grids, data.channel_axis)
+    elif method == "area" and read == result == np.uint8 and _are_images(stages, shape):
+        resamplers = [ByteAverager(dict(sorted(stages.items())), result, 1)]
     else:
-        clamp = method == "auto" if clamp is None else bool(clamp)
-        plain = not (alpha or linear_light or omit)
-        direct = plain and work == np.float32 and given in NARROW_DTYPES
-        alpha_axis = data.channel_axis if alpha else None
-        pixels = Pixels(
-            given, given if direct else work, result, alpha_axis, bool(linear_light), omit, clamp
+        resamplers = filtering.clamped(grids, read) if clamp else filtering.linear(grids)
+    mixed = data.channel_axis if alpha or method == "learned" else None
+    return ResizePlan(
+        data.shape, shape, pixels, tuple(resamplers), () if mixed is None else (mixed,)
+    )
+
+
+def _require_real_images(data: Input, work: np.dtype[Any]) -> None:
+    if work.kind == "c":
+        raise TypeError("method 'learned' does not apply to complex data")
+    if len(data.axes) != 2:
+        advice = "name the colours with channel_axis, or a stack's rows and columns with axes, or "
+        raise ValueError(
+            f"method 'learned' enlarges images, along two axes, not along {len(data.axes)}: "
+            f"{advice * (len(data.axes) > 2)}use 'auto' or 'sharp' for a signal or a volume"
         )
-        if method == "vpi":
-            resamplers = [
-                VpiResampler(axis, _whole(grid), work, 1, omit, angle) for axis, grid in stages
-            ]
-        else:
-            stages = [(axis, stage) for axis, grid in stages for stage in grid.stages()]
-            smooth = MainLobe(max(angle, _LEAST_BANDED_THETA))
-            for index, (axis, grid) in enumerate(stages, start=1):
-                kernel: Kernel = smooth
-                if method == "sharp":
-                    kernel = shrinker if grid.step > 1 else Consistent(smooth, shrinker)
-                elif grid.step > 1:
-                    width = _SHRINKING_THETA if theta is None else smooth.theta
-                    kernel = MainLobe(width, _SHRINKING_LIFT)
-                clamps = clamp and index == len(stages) and not pixels.keeps_bounds
-                planes = 3 if clamp and not clamps else 1
-                resamplers.append(BandedResampler(axis, grid, work, planes, omit, kernel, clamps))
-    return ResizePlan(data.shape, shape, pixels, tuple(resamplers))
 
 
-def _ordered(grids: Grids) -> list[tuple[int, Grid]]:
-    """Shrink, then enlarge, so that the first axis, the fastest to filter, meets the most data."""
-    changed = [(axis, grids[axis]) for axis in sorted(grids)]
-    changed = [(axis, g) for axis, g in changed if g != Grid.fitted(g.source, g.source)]
-    shrinking = [(axis, grid) for axis, grid in changed if grid.step > 1]
-    return shrinking + [(axis, grid) for axis, grid in reversed(changed) if grid.step <= 1]
+def _are_images(grids: Grids, shape: tuple[int, ...]) -> bool:
+    """Return whether `ByteAverager` takes these grids."""
+    last = max(grids)
+    adjacent = sorted(grids) == [last - 1, last] and math.prod(shape[last + 1 :]) <= 4
+    return adjacent and all(grid.step <= 64 for grid in grids.values())
 
 
 def _whole(grid: Grid) -> Grid:
@@ -122,9 +139,9 @@ def _whole(grid: Grid) -> Grid:
 
 def _checked_theta(theta: Any, method: str) -> float:
     if theta is None:
-        return _THETA[method]
-    if method == "nearest":
-        raise ValueError("theta does not apply to the method 'nearest'")
+        return _THETA.get(method, _THETA["auto"])
+    if method not in _THETA:
+        raise ValueError(f"theta does not apply to the method {method!r}")
     if not 0 <= as_float(theta, "theta", "a number from 0 to 1") <= 1:
         raise ValueError(f"theta must be from 0 to 1, not {theta}")
     return float(theta)

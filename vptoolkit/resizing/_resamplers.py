@@ -1,70 +1,91 @@
-"""Resamplers, each of which resizes one axis of a block.
+"""Resamplers, each of which resizes one or two axes of a block, and the simplest of them.
 
-A block has a leading axis of planes: the values alone, or the values with the lower and upper
-bounds that will clamp them. ``Resampler.axis`` does not count that axis.
+A block has a leading axis of planes, which the resamplers' axes do not count. The first plane holds
+the values. Pair p of bounds is the planes 2p - 1 and 2p, lower and upper; pair 0 is the values.
 """
 
-import functools
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from .. import _dct
 from .._checks import Array
-from .._native import core
-from . import _vpi
 from ._grid import Grid
-from ._matrices import Area, Kernel, clamp_windows, support
+
+Span: TypeAlias = tuple[int, int]
 
 # What the compiled filter reads and writes directly when it works in float32.
 NARROW_DTYPES = tuple(map(np.dtype, (np.uint8, np.uint16, np.int16, np.float32)))
 
-_TABLE_SIZE = 1 << 18  # weights in one table; a longer axis is done in pieces
-
 
 @dataclass(frozen=True)
 class Resampler(ABC):
-    """Takes `axis` from ``grid.source`` to ``grid.target`` samples."""
+    """Takes each axis in `grids` from ``grid.source`` to ``grid.target`` samples."""
 
-    axis: int
-    grid: Grid
+    grids: Mapping[int, Grid]
     dtype: np.dtype[Any]  # of the result
     planes: int  # of the result
 
-    def sources(self, begin: int, end: int) -> tuple[int, int]:
+    rounds: ClassVar[bool] = False  # whether float32 results can be written as `NARROW_DTYPES`
+
+    def sources(self, axis: int, begin: int, end: int) -> Span:
         """Return the range of source samples that outputs `begin` to `end` depend on."""
-        return 0, self.grid.source
+        return 0, self.grids[axis].source
 
     def __call__(
         self,
         block: Array,
         workers: int = 1,
-        outputs: tuple[int, int] | None = None,
+        outputs: Mapping[int, Span] | None = None,
         out: Array | None = None,
     ) -> Array:
-        """Resize a block that holds the whole axis, or else just ``sources(*outputs)``."""
-        begin, end = outputs or (0, self.grid.target)
-        origin = self.sources(begin, end)[0] if outputs else 0
-        before, after = block.shape[1 : self.axis + 1], block.shape[self.axis + 2 :]
+        """Resize a block that holds whole axes, or along those in `outputs` just their sources."""
+        shape, begins, origins = [self.planes, *block.shape[1:]], [], []
+        for axis, grid in self.grids.items():
+            span = (outputs or {}).get(axis)
+            begin, end = span or (0, grid.target)
+            shape[axis + 1] = end - begin
+            begins.append(begin)
+            origins.append(self.sources(axis, *span)[0] if span else 0)
         if out is None:
-            out = np.empty((self.planes, *before, end - begin, *after), self.dtype)
-        outer, inner = math.prod(before), math.prod(after)
+            out = np.empty(shape, self.dtype)
         if out.size:
-            source = block.reshape(len(block), outer, -1, inner)
-            self._fill(out.reshape(self.planes, outer, -1, inner), source, begin, origin, workers)
+            self._resample(out, block, begins, origins, workers)
         return out
+
+    @abstractmethod
+    def _resample(
+        self, out: Array, block: Array, begins: list[int], origins: list[int], workers: int
+    ) -> None:
+        """Along each grid, `out` starts at an output in `begins`, and `block` at an origin."""
+
+
+class AxisResampler(Resampler):
+    """A resampler with one grid."""
+
+    @property
+    def grid(self) -> Grid:
+        (grid,) = self.grids.values()
+        return grid
+
+    def _resample(
+        self, out: Array, block: Array, begins: list[int], origins: list[int], workers: int
+    ) -> None:
+        (axis,) = self.grids
+        lines = math.prod(block.shape[1 : axis + 1]), -1, math.prod(block.shape[axis + 2 :])
+        source = block.reshape(len(block), *lines)
+        self._fill(out.reshape(len(out), *lines), source, begins[0], origins[0], workers)
 
     @abstractmethod
     def _fill(self, out: Array, source: Array, begin: int, origin: int, workers: int) -> None:
         """Work along axis 2 of 4-D arrays that start at output `begin` and source `origin`."""
 
 
-@dataclass(frozen=True)
-class NearestResampler(Resampler):
-    def sources(self, begin: int, end: int) -> tuple[int, int]:
+class NearestResampler(AxisResampler):
+    def sources(self, axis: int, begin: int, end: int) -> Span:
         first, last = (int(self.grid.nearest(j, j + 1)[0]) for j in (begin, end - 1))
         return first, last + 1
 
@@ -74,99 +95,30 @@ class NearestResampler(Resampler):
 
 
 @dataclass(frozen=True)
-class LinearResampler(Resampler):
-    """A weighted sum of samples, which can leave out those that are missing (NaN)."""
+class Widening(AxisResampler):
+    """Keeps the grid, and puts a new pair of bounds first: `pair`, widened by a sample each way."""
 
-    omit: bool
+    pair: int
+
+    def sources(self, axis: int, begin: int, end: int) -> Span:
+        return max(begin - 1, 0), min(end + 1, self.grid.source)
 
     def _fill(self, out: Array, source: Array, begin: int, origin: int, workers: int) -> None:
-        missing = np.isnan(source[:1]) if self.omit else None
-        if missing is None or not missing.any():
-            self._weigh(out, source, begin, origin, workers)
-            return
-        # Dividing by the weight of the known samples would be unstable, since weights can be
-        # negative. Each output instead takes the mean of its own cell for those it is missing.
-        known, gaps = source.copy(), missing.astype(source.dtype)
-        known[:1][missing] = 0
-        self._weigh(out, known, begin, origin, workers)
-        lost, total, share = (np.empty_like(out[:1]) for _ in range(3))
-        self._weigh(lost, gaps, begin, origin, workers)
-        _apply_matrix(Area(), self.grid, total, known[:1], begin, origin, workers)
-        _apply_matrix(Area(), self.grid, share, 1 - gaps, begin, origin, workers)
-        mean = np.divide(total, share.real, out=np.full_like(total, np.nan), where=share != 0)
-        out[:1] += mean * lost.real
-
-    @abstractmethod
-    def _weigh(self, out: Array, source: Array, begin: int, origin: int, workers: int) -> None:
-        """Like `_fill`, for data with nothing missing."""
+        out, source = as_real(out), as_real(source)
+        start, count = begin - origin, out.shape[2]
+        kept = source[:, :, start : start + count]
+        out[0], out[3:] = kept[0], kept[1:]
+        planes = source[max(2 * self.pair - 1, 0)], source[2 * self.pair]
+        for extreme, plane, widened in zip((np.fmin, np.fmax), planes, out[1:3], strict=True):
+            widened[...] = plane[:, start : start + count]
+            before, after = plane[:, max(start - 1, 0) : start + count - 1], plane[:, start + 1 :]
+            for part, neighbour in (
+                (widened[:, count - before.shape[1] :], before),
+                (widened[:, : after.shape[1]], after[:, :count]),
+            ):
+                extreme(part, neighbour, out=part)
 
 
-@dataclass(frozen=True)
-class BandedResampler(LinearResampler):
-    """A banded filter. With `clamps`, a result of one plane is clipped to its bounds."""
-
-    kernel: Kernel
-    clamps: bool
-
-    def sources(self, begin: int, end: int) -> tuple[int, int]:
-        radius = self.kernel.radius(self.grid)
-        first, taps = support(self.grid, radius, begin, begin + 1)
-        last, _ = support(self.grid, radius, end - 1, end)
-        return int(first[0]), int(last[0]) + taps
-
-    def _weigh(self, out: Array, source: Array, begin: int, origin: int, workers: int) -> None:
-        bounded = self.clamps or len(out) == 3
-        _apply_matrix(self.kernel, self.grid, out, source, begin, origin, workers, bounded)
-
-
-@dataclass(frozen=True)
-class VpiResampler(LinearResampler):
-    """The VP interpolant, of which each value depends on the whole axis."""
-
-    theta: float
-
-    def _weigh(self, out: Array, source: Array, begin: int, origin: int, workers: int) -> None:
-        _dct.run(
-            _vpi.program(self.grid.source, self.grid.target, self.theta), source, 2, out, workers
-        )
-
-
-def _as_real(array: Array) -> Array:
+def as_real(array: Array) -> Array:
     """Return `array` in C order, with real and imaginary parts as neighbouring lines."""
     return np.require(array, requirements=["C", "A"]).view(array.real.dtype)
-
-
-def _apply_matrix(
-    kernel: Kernel,
-    grid: Grid,
-    out: Array,
-    source: Array,
-    begin: int,
-    origin: int,
-    workers: int,
-    bounded: bool = False,
-) -> None:
-    source, out = _as_real(source), _as_real(out)
-    precision = np.float64 if source.dtype == np.float64 else np.float32
-    end = begin + out.shape[2]
-    size = max(_TABLE_SIZE // math.ceil(2 * kernel.radius(grid)), 1)
-    for start in range(begin - begin % size, end, size):
-        first, weights, windows = _table(kernel, grid, start, size, precision)
-        low, high = max(begin, start), min(end, start + size)
-        rows, wanted = slice(low - start, high - start), out[:, :, low - begin : high - begin]
-        target = wanted if wanted.flags.c_contiguous else np.empty(wanted.shape, out.dtype)
-        limits = windows[rows] - origin if bounded else None
-        core.resize.apply_banded(
-            source, target, first[rows] - origin, weights[rows], limits, workers
-        )
-        if target is not wanted:
-            wanted[...] = target
-
-
-@functools.lru_cache(maxsize=8)
-def _table(
-    kernel: Kernel, grid: Grid, begin: int, size: int, precision: type
-) -> tuple[Array, Array, Array]:
-    end = min(begin + size, grid.target)
-    first, weights = kernel.matrix(grid, begin, end)
-    return first, np.ascontiguousarray(weights, precision), clamp_windows(grid, begin, end)

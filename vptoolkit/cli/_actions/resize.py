@@ -24,8 +24,10 @@ def resize_file(job: Job, request: Request, **choices: Any) -> FileResult:
     done = itertools.count()
 
     def next_frame(frame: Image) -> Array:
-        job.progress(next(done) / frames)
-        return resized(frame, grid, **choices)
+        before = next(done)
+        return resized(
+            frame, grid, progress=lambda share: job.progress((before + share) / frames), **choices
+        )
 
     result = job.write(target, image.map_frames(next_frame, steps=grid.steps))
     summary = ", ".join(

@@ -1,0 +1,118 @@
+"""The network that predicts an enlarged image's detail, run by the compiled core.
+
+It has no biases, so its result scales with its input. Its first layer sees no constants or ramps,
+and all that its last layer can add has a mean of zero, as a wavelet has.
+``experiments/enlargement_training/network.py`` is the same network in PyTorch.
+"""
+
+import functools
+import math
+from collections.abc import Mapping
+from importlib import resources
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .._layers import weights
+from .._layers.winograd import at_points
+from .._native import core
+from ._grid import Grid
+from ._matrices import Bicubic
+
+BLOCKS = 4
+FACTORS = (2, 3, 4)
+REACH = 2 + 2 * BLOCKS + 1  # the pixels on each side of a pixel that its cell depends on
+
+
+def without_ramps(kernel: Array) -> Array:
+    """Return the nearest kernel that gives zero on planes. Its first axes are row and column."""
+    rows, columns = np.indices(kernel.shape[:2]).reshape(2, -1)
+    ramps = np.linalg.qr(np.stack([np.ones(len(rows)), rows, columns], axis=1))[0]
+    taps = kernel.reshape(len(rows), -1)
+    return (taps - ramps @ (ramps.T @ taps)).reshape(kernel.shape).astype(kernel.dtype)
+
+
+def without_mean(kernel: Array) -> Array:
+    """Return the nearest kernel that adds no light, of row, column, feature, place and colour."""
+    return kernel - kernel.mean((0, 1, 3))[:, None]
+
+
+@functools.cache
+def shipped() -> Mapping[str, Array]:
+    """Return the weights, which ``experiments/enlargement_training`` makes."""
+    with (resources.files(__package__) / "detail.npz").open("rb") as file:
+        return weights.load(file)
+
+
+class _Kernels(NamedTuple):
+    bicubic: Array
+    head: Array
+    blocks: list[tuple[Array, Array]]
+    tail: Array
+
+
+@functools.cache
+def _kernels(factor: int, channels: int) -> _Kernels:
+    model = shipped()
+    # Rounding for the file has spoilt the two conditions a little.
+    head, tail = without_ramps(model["head"]), without_mean(model[f"tail{factor}"])
+    if channels == 1:
+        head, tail = head.sum(axis=2, keepdims=True), tail.mean(axis=4, keepdims=True)
+    line = Bicubic().matrix(Grid.fitted(5, 5 * factor), 2 * factor, 3 * factor).sparse(5).toarray()
+    bicubic = np.einsum("ir,jc,ab->rcaijb", line, line, np.eye(channels))
+
+    def in_vectors(kernel: Array) -> Array:
+        outputs = kernel.reshape(1, *kernel.shape[:3], -1).astype(np.float32)
+        return np.pad(outputs, [(0, 0)] * 4 + [(0, -outputs.shape[-1] % 16)])
+
+    blocks = [
+        (at_points(model[f"{index}.first"][None]), at_points(model[f"{index}.second"][None]))
+        for index in range(BLOCKS)
+    ]
+    return _Kernels(in_vectors(bicubic), in_vectors(head), blocks, at_points(in_vectors(tail)))
+
+
+class DetailNetwork:
+    """Enlarges tiles of one or three channels. It keeps its buffers from tile to tile."""
+
+    def __init__(self, factor: int, workers: int) -> None:
+        self._factor, self._workers = factor, workers
+        self._buffers = [np.empty(0, np.float32)] * 3
+
+    def __call__(self, tile: Array) -> Array:
+        """Return the cells of all but the outer `REACH` pixels of a float32 tile, in a buffer.
+
+        Their axes are row, row in the cell, column, column in the cell and channel. Where the tile
+        is NaN, so are the cells within two pixels.
+        """
+        factor, workers, channels = self._factor, self._workers, tile.shape[2]
+        kernels = _kernels(factor, channels)
+        rows, columns = (n - 2 * REACH for n in tile.shape[:2])
+        shape = (1, tile.shape[0] - 4, tile.shape[1] - 4, kernels.head.shape[-1])
+        x, hidden, zeros = self._buffer(0, shape), self._buffer(1, shape), np.zeros(shape[-1], "f")
+        core.layers.convolve(tile[None], kernels.head, zeros, x, 1, False, workers)
+        if np.isnan(tile).any():
+            x[np.isnan(x[..., 0])] = 0  # as if the image were flat there
+        for first, second in kernels.blocks:
+            hidden = hidden[:, 1:-1, 1:-1]
+            core.layers.winograd(x, first, zeros, hidden, False, True, workers)
+            x = x[:, 2:-2, 2:-2]
+            core.layers.winograd(hidden, second, zeros, x, True, False, workers)
+            hidden = hidden[:, 1:-1, 1:-1]
+        cells = self._buffer(2, (1, rows, columns, kernels.tail.shape[-1]))
+        zeros, inner = np.zeros(cells.shape[-1], "f"), slice(REACH - 2, 2 - REACH)
+        core.layers.convolve(
+            tile[None, inner, inner], kernels.bicubic, zeros, cells, 1, False, workers
+        )
+        core.layers.winograd(x, kernels.tail, zeros, cells, True, False, workers)
+        used = cells[0, ..., : factor * factor * channels]
+        return used.reshape(rows, columns, factor, factor, channels).swapaxes(1, 2)
+
+    def _buffer(self, index: int, shape: tuple[int, ...]) -> Array:
+        """Return an array that starts on a cache line, so that no vector straddles two."""
+        size = math.prod(shape)
+        if self._buffers[index].size < size + 16:
+            self._buffers[index] = np.empty(size + 16, np.float32)
+        start = -self._buffers[index].ctypes.data % 64 // 4
+        return self._buffers[index][start : start + size].reshape(shape)
