@@ -30,8 +30,6 @@ def test_every_function_refuses_the_same_input_in_the_same_words(function):
         return
     with pytest.raises(ValueError, match=r"x has a non-finite value \(nan\) at index \(2, 3\); "):
         function(HOLED)
-    with pytest.raises(ValueError, match="x has masked values"):
-        function(np.ma.masked_invalid(HOLED))
 
 
 def test_planar_views_put_other_axes_before_the_channels(rng):

@@ -15,7 +15,8 @@ from vptoolkit.cli import main
 
 PACKAGE = Path(__file__).parent.parent / "vptoolkit"
 LAYERS = [
-    {"_atomic", "_checks", "_choices", "_input", "_lazy", "_moved", "_shapes", "_workers"},
+    {"_atomic", "_checks", "_choices", "_input", "_lazy", "_moved", "_shapes", "_workers"}
+    | {"_coordinates", "_labelled", "_masks"},
     {"_native", "_dct", "_layers"},
     {"chebyshev", "metrics"},
     {"transform", "thresholding"},

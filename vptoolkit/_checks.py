@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ._lazy import is_lazy, map_placed
+from ._masks import each_block, is_masked, split
 
 Array: TypeAlias = NDArray[Any]
 
@@ -31,11 +32,25 @@ def working_dtype(dtype: DTypeLike) -> np.dtype[Any]:
 
 def as_array(x: ArrayLike, name: str = "x", *, allow_complex: bool = True) -> Array:
     """Return `x`, uncopied where possible, as a non-empty numeric array with at least one axis."""
-    if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
-        raise ValueError(f"{name} has masked values: fill them first, with {name}.filled(value)")
-    array = np.asarray(x)
+    array = _unmasked(name, x)
     check_shape_and_dtype(array.shape, array.dtype, name, allow_complex=allow_complex)
     return array
+
+
+def _unmasked(name: str, x: Any) -> Array:
+    values, mask = split(x.compute() if is_lazy(x) else x)
+    if mask is not None and mask.any():
+        raise _has_mask(name, f"{name}.filled(value)")
+    return np.asarray(values)
+
+
+def _has_mask(name: str, remedy: str) -> ValueError:
+    return ValueError(f"{name} has masked values: fill them first, with {remedy}")
+
+
+def without_masks(x: Array, name: str = "x") -> Array:
+    """Refuse, when it is computed, a Dask array whose blocks have masks that it didn't declare."""
+    return each_block(functools.partial(_unmasked, name), x.dtype, x) if is_lazy(x) else x
 
 
 def as_array_or_lazy(x: ArrayLike, name: str = "x", *, allow_complex: bool = True) -> Array:
@@ -43,6 +58,8 @@ def as_array_or_lazy(x: ArrayLike, name: str = "x", *, allow_complex: bool = Tru
     if not is_lazy(x):
         return as_array(x, name, allow_complex=allow_complex)
     lazy: Any = x
+    if is_masked(lazy):
+        raise _has_mask(name, f"dask.array.ma.filled({name}, value)")
     if np.isnan(lazy.shape).any():
         raise ValueError(f"{name} has chunks of unknown size: call {name}.compute_chunk_sizes()")
     check_shape_and_dtype(lazy.shape, lazy.dtype, name, allow_complex=allow_complex)

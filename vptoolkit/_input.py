@@ -1,32 +1,71 @@
 """The front door for arrays: dtype, axes, channels, alpha, missing values and laziness.
 
 A public function hands `accept` its array and those of these options that it has, makes its plan
-from the `Input`, and only then reads the values, through `Input.checked`.
+from the `Input`, and only then reads the values, through `Input.checked`. One that returns an array
+like the one it was given passes it through `Input.restore`.
 """
 
+import functools
 import inspect
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
+from . import _labelled, _masks
 from ._checks import (
     Array,
     as_array,
     as_array_or_lazy,
     as_axis,
+    cast_result,
     one_of,
     require_finite,
     spatial_axes,
+    without_masks,
     working_dtype,
 )
 from ._lazy import is_lazy
 from ._workers import resolve_workers
 
+Axis: TypeAlias = int | str
+"""A number, or the name of a DataArray's dimension."""
+
 _NOT_OFFERED: Any = object()
+
+
+@dataclass(frozen=True)
+class Holes:
+    """How an array marks its missing samples, if not by NaN."""
+
+    mask: Array
+    value: Any
+    """A masked array's fill value, or else the no-data value."""
+    by_value: bool
+    dtype: np.dtype[Any]
+    """The array's own, before it was given NaN."""
+    result_dtype: np.dtype[Any]
+
+    def marked(self, result: Array, resized: bool) -> Array:
+        """Give a result whose holes are NaN its dtype, and mark them as the input did."""
+        dtype, mask = self.result_dtype, self.mask
+        if resized or dtype.kind not in "fc":
+            mask = ~np.isfinite(result)
+        sample = _masks.as_sample(self.value, dtype)
+        if result.dtype != dtype:
+            result = _masks.each_block(functools.partial(_cast, dtype, sample), dtype, result, mask)
+        if not self.by_value:
+            return _masks.join(result, mask, sample)
+        if sample is None:
+            raise ValueError(f"dtype {dtype} cannot hold the no-data value {self.value}")
+        return _masks.filled(result, mask, sample)
+
+
+def _cast(dtype: np.dtype[Any], hidden: Any, block: Array, mask: Array) -> Array:
+    return np.where(mask, dtype.type(hidden or 0), cast_result(np.where(mask, 0, block), dtype))
 
 
 @dataclass(frozen=True)
@@ -44,6 +83,22 @@ class Input:
     """Whether non-finite values may be there, and are to be left out."""
     advice: str | None
     """What to tell a caller whose values are not finite. None lets them through."""
+    holes: Holes | None = None
+    labels: Any = None
+    """The DataArray that the values came in."""
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The caller's. Integers with holes have become floats in `values`."""
+        return self.values.dtype if self.holes is None else self.holes.dtype
+
+    @property
+    def mask(self) -> Array | None:
+        return self.holes.mask if self.holes and not self.holes.by_value else None
+
+    @property
+    def nodata(self) -> Any:
+        return self.holes.value if self.holes and self.holes.by_value else None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -59,9 +114,17 @@ class Input:
 
     def checked(self) -> Array:
         """Return the values. Refused ones raise now, or in a Dask array when they are computed."""
-        if self.advice is None:
-            return self.values
-        return require_finite(self.values, self.name, self.advice)
+        values = without_masks(self.values, self.name)
+        return values if self.advice is None else require_finite(values, self.name, self.advice)
+
+    def restore(self, result: Array, steps: Mapping[int, Any] | None = None) -> Any:
+        """Return a result in the input's kind of container, with its holes marked alike.
+
+        `steps` is for a resized one: the distance between its samples, in old ones, by axis.
+        """
+        if self.holes is not None:
+            result = self.holes.marked(result, steps is not None)
+        return result if self.labels is None else _labelled.like(self.labels, result, steps or {})
 
     def threads(self, workers: int | None) -> int:
         """Return the number of threads. A lazy array's blocks get 1 each, as Dask has the rest."""
@@ -74,7 +137,8 @@ class Input:
 
     def from_planar(self, array: Array) -> Array:
         """Undo `planar`."""
-        view = array[..., 0, *self._image] if self.channel_axis is None else array
+        first: Any = (..., 0, *self._image)
+        view = array[first] if self.channel_axis is None else array
         return view.transpose(np.argsort(self._planar_order).tolist())
 
     @property
@@ -95,7 +159,7 @@ class Input:
             raise ValueError("alpha=True needs a channel_axis with at least two channels")
         if alpha is not None or self.channels != 4 or len(self.axes) != 2:
             return bool(alpha)
-        dtype = self.values.dtype
+        dtype = self.dtype
         if dtype == np.uint16 or dtype.kind == "f":  # RGBA, or four channels of an instrument
             warn_caller(
                 f"the four {dtype} channels are {treated} independently: pass alpha=True if the "
@@ -106,8 +170,8 @@ class Input:
 
 def accept(
     x: ArrayLike,
-    channel_axis: int | None = None,
-    axes: int | Sequence[int] | None = None,
+    channel_axis: Axis | None = None,
+    axes: Axis | Sequence[Axis] | None = None,
     *,
     name: str = "x",
     dtype: DTypeLike | None = None,
@@ -116,26 +180,70 @@ def accept(
     advice: str = "fill it in, or pass check_finite=False",
     allow_complex: bool = True,
     allow_lazy: bool = True,
+    allow_holes: bool = False,
 ) -> Input:
     """Check an array and its options. Without `allow_lazy` a Dask array is computed.
 
-    `advice` is for a function that has no `nan_policy`.
+    A function with a `nan_policy` gets masked and no-data samples as NaN, to be omitted. One
+    that has `allow_holes` gets them untouched, and any other refuses them. `advice` is for a
+    function that has no `nan_policy`.
     """
-    values = (as_array_or_lazy if allow_lazy else as_array)(x, name, allow_complex=allow_complex)
-    chosen = spatial_axes(values.ndim, channel_axis, axes)
-    channel = None if channel_axis is None else as_axis(channel_axis, values.ndim)
+    offered = nan_policy is not _NOT_OFFERED
+    axes = _labelled.numbered(x, axes, "axes")
+    channel = _labelled.numbered(x, channel_axis, "channel_axis")
+    labels: Any = x if _labelled.is_labelled(x) else None
+    inner: Any = x if labels is None else labels.data if offered else labels.to_numpy()
+    if is_lazy(inner) and not allow_lazy:
+        inner = inner.compute()
+    bare, mask = _masks.split(inner) if offered or allow_holes else (inner, None)
+    values = (as_array_or_lazy if allow_lazy else as_array)(bare, name, allow_complex=allow_complex)
+    chosen = spatial_axes(values.ndim, channel, axes)  # type: ignore[arg-type]
+    channel = None if channel is None else as_axis(channel, values.ndim)
     result = np.dtype(values.dtype if dtype is None else dtype).newbyteorder("=")
     if working_dtype(result).kind == "c" and not allow_complex:
         raise TypeError(f"dtype must be real, not {result}")
     if values.dtype.kind == "c" and result.kind != "c":
         raise TypeError(f"dtype {result} cannot hold the result for complex input")
+
+    holes = None
+    if mask is not None:
+        fill = getattr(inner._meta if is_lazy(inner) else inner, "fill_value", None)
+        holes = Holes(mask, fill, False, values.dtype, result)
+    elif labels is not None and (nodata := _labelled.nodata_of(labels)) is not None:
+        holes = Holes(_masks.equal_to(values, nodata), nodata, True, values.dtype, result)
+        if not (offered or allow_holes) and holes.mask.any():
+            raise ValueError(f"{name} has samples of its no-data value {nodata}: fill them first")
     omit, refuse = False, check_finite
-    if nan_policy is not _NOT_OFFERED:
+    if offered:
         advice = "pass nan_policy='omit' to leave such values out"
         if one_of(nan_policy, "nan_policy", ("raise", "omit")) == "omit":
-            omit, refuse = values.dtype.kind in "fc", result.kind not in "fc"
+            omit, refuse = values.dtype.kind in "fc", result.kind not in "fc" and holes is None
             advice = f"dtype {result} cannot hold it"
-    return Input(values, name, chosen, channel, result, omit, advice if refuse else None)
+    told = advice if refuse else None
+    given = Input(values, name, chosen, channel, result, omit, told, holes, labels)
+    return _with_nan(given, holes.mask) if holes and offered else given
+
+
+def _with_nan(given: Input, mask: Array) -> Input:
+    """Make NaN of the holes. NaN outside them is refused or omitted, as it would be without."""
+    values, result = given.values, given.result_dtype
+    if not (given.lazy or given.omit or mask.any()):
+        return given
+    if given.advice is not None and values.dtype.kind in "fc":
+        values = require_finite(np.where(mask, 0, values), given.name, given.advice)
+    floats = working_dtype(values.dtype)
+    values = _masks.each_block(functools.partial(_plugged, floats), floats, values, mask)
+    if result.kind not in "fc":
+        result = np.promote_types(floats, working_dtype(result))
+    return replace(given, values=values, result_dtype=result, omit=True, advice=None)
+
+
+def _plugged(dtype: np.dtype[Any], block: Array, mask: Array) -> Array:
+    result = block.astype(dtype)
+    np.copyto(result, np.nan, where=mask)
+    if block.dtype.kind in "iu" and block.itemsize == 8 and (abs(result) >= 2**53).any():
+        raise ValueError("masked integers are worked on as floats, which are exact only to 2**53")
+    return result
 
 
 def warn_caller(message: str) -> None:

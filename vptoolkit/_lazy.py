@@ -8,7 +8,7 @@ EXTRA = "the dask extra: pip install 'vptoolkit[dask]'"
 
 
 class MissingExtra(ValueError):
-    """What was asked for needs a package of the ``dask`` extra."""
+    """What was asked for needs a package of an extra."""
 
 
 def is_lazy(x: Any) -> bool:
@@ -16,12 +16,12 @@ def is_lazy(x: Any) -> bool:
     return hasattr(x, "__dask_graph__") and hasattr(x, "rechunk")
 
 
-def needed(module: str, purpose: str) -> Any:
-    """Import a module of the ``dask`` extra, or say how to get it."""
+def needed(module: str, purpose: str, extra: str = "dask") -> Any:
+    """Import a module that takes an extra, or say how to get that."""
     try:
         return importlib.import_module(module)
     except ImportError:
-        raise MissingExtra(f"{purpose} needs {EXTRA}") from None
+        raise MissingExtra(f"{purpose} needs {EXTRA.replace('dask', extra)}") from None
 
 
 def engine() -> Any:

@@ -35,11 +35,15 @@ class Source:
         nodata: Any = None,
         metadata: Mapping[str, bytes] | None = None,
     ) -> "Source":
-        masked = np.ma.getmaskarray(x) if np.ma.isMaskedArray(x) else None
-        values = x if masked is None else np.ma.getdata(x)
         data = accept(
-            values, channel_axis, check_finite=False, allow_complex=False, allow_lazy=False
+            x,
+            channel_axis,
+            check_finite=False,
+            allow_complex=False,
+            allow_lazy=False,
+            allow_holes=True,
         )
+        masked, nodata = data.mask, data.nodata if nodata is None else nodata
         if len(data.shape) > MOST_DIMENSIONS or max(data.shape) > LONGEST_AXIS:
             raise ValueError(
                 f"a .vpz file holds at most {MOST_DIMENSIONS} axes of {LONGEST_AXIS} samples "

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _lazy
 from .._checks import Array, as_int, one_of
 from .._choices import NOISE_KINDS, Basis, DenoisingMethod, NoiseKind
-from .._input import Input, accept, warn_caller
+from .._input import Axis, Input, accept, warn_caller
 from ..transform._thresholding import Mode
 from ._measure import MANY, measure
 from ._model import NoiseModel, noise_of
@@ -26,8 +26,8 @@ def denoise(
     sigma: ArrayLike | None = None,
     *,
     method: DenoisingMethod = "auto",
-    channel_axis: int | None = None,
-    axes: int | Sequence[int] | None = None,
+    channel_axis: Axis | None = None,
+    axes: Axis | Sequence[Axis] | None = None,
     noise: NoiseKind | NoiseModel = "auto",
     strength: float = 1.0,
     alpha: bool | None = None,
@@ -47,7 +47,7 @@ def denoise(
     ----------
     x : array_like
         Real data in any units. A Dask array gives a lazy result; without `sigma` it is read once
-        during the call, to measure the noise.
+        during the call, to measure the noise. Masked values stay masked, and affect nothing else.
     sigma : float or sequence of float, optional
         The standard deviation of white noise in the data's units: one value, or one for each
         channel. By default the noise is measured, as by `estimate_noise`.
@@ -56,10 +56,10 @@ def denoise(
         a local gain on that frame, in any dimension. The other three are the classical threshold
         rules, which are the fastest. "auto" is "learned" for an image or volume with no side under
         8, and otherwise "wiener".
-    channel_axis : int, optional
+    channel_axis : int or str, optional
         The axis of colours or other channels. Three channels are denoised together, as red, green
         and blue; any other number one by one.
-    axes : int or sequence of int, optional
+    axes : int or str, or a sequence of them, optional
         The axes to denoise along; by default all but `channel_axis`. The others count separate
         images, such as frames, each of which is measured and denoised by itself.
     noise : {"auto", "gaussian", "poisson", "rician"} or NoiseModel
@@ -96,7 +96,7 @@ def denoise(
     Returns
     -------
     ndarray
-        A new array of the same shape.
+        A new array of the same shape: a masked one or an xarray ``DataArray``, if `x` is.
 
     Warns
     -----
@@ -140,17 +140,17 @@ def denoise(
     )
     images = given.planar(given.checked())
     if given.lazy:
-        return given.from_planar(_lazy.engine().denoise(plan, images))
+        return given.restore(given.from_planar(_lazy.engine().denoise(plan, images)))
     result = np.empty(given.shape, given.result_dtype)
     plan.run(images, given.planar(result), progress or no_progress)
-    return result
+    return given.restore(result)
 
 
 def estimate_noise(
     x: ArrayLike,
     *,
-    channel_axis: int | None = None,
-    axes: int | Sequence[int] | None = None,
+    channel_axis: Axis | None = None,
+    axes: Axis | Sequence[Axis] | None = None,
     noise: NoiseKind = "auto",
     alpha: bool | None = None,
     nan_policy: Literal["raise", "omit"] = "raise",
@@ -161,9 +161,9 @@ def estimate_noise(
     ----------
     x : array_like
         Real data in any units. A Dask array is read once.
-    channel_axis : int, optional
+    channel_axis : int or str, optional
         The axis of colours or other channels, each of which has its own noise.
-    axes : int or sequence of int, optional
+    axes : int or str, or a sequence of them, optional
         The axes of one image; by default all but `channel_axis`. The others count the images of a
         series, which are measured together and get one model.
     noise : {"auto", "gaussian", "poisson", "rician"}
@@ -196,7 +196,10 @@ def estimate_noise(
 
 
 def estimate_sigma(
-    x: ArrayLike, *, channel_axis: int | None = None, nan_policy: Literal["raise", "omit"] = "raise"
+    x: ArrayLike,
+    *,
+    channel_axis: Axis | None = None,
+    nan_policy: Literal["raise", "omit"] = "raise",
 ) -> Any:
     """Return the standard deviation of the noise, in the data's units.
 
@@ -208,7 +211,7 @@ def estimate_sigma(
     ----------
     x : array_like
         Real data of any dimension.
-    channel_axis : int, optional
+    channel_axis : int or str, optional
         An axis whose entries are measured one by one.
     nan_policy : {"raise", "omit"}
         With "omit", NaN and infinity are left out.
@@ -224,10 +227,8 @@ def estimate_sigma(
     >>> round(vp.estimate_sigma(np.random.default_rng(0).normal(50, 4, (100, 100))))
     4
     """
-    given = accept(x, channel_axis, allow_complex=False)
-    return estimate_noise(
-        given.values, channel_axis=channel_axis, alpha=given.channels == 4, nan_policy=nan_policy
-    ).sigma
+    has_four = accept(x, channel_axis, nan_policy="omit", allow_complex=False).channels == 4
+    return estimate_noise(x, channel_axis=channel_axis, alpha=has_four, nan_policy=nan_policy).sigma
 
 
 def default_method(shape: Sequence[int]) -> str:
@@ -246,7 +247,7 @@ def default_method(shape: Sequence[int]) -> str:
     return methods.default_name([n for n in shape if as_int(n, "shape", 1) > 1])
 
 
-def _as_images(given: Input, axes: int | Sequence[int] | None) -> Input:
+def _as_images(given: Input, axes: Axis | Sequence[Axis] | None) -> Input:
     """Leave out the axes of length 1, and warn if colours seem to be taken for depth."""
     shape = given.shape
     if (

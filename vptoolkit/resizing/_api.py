@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .._checks import Array, as_array, require_finite, spatial_axes
-from .._input import Input, accept, warn_caller
+from .._input import Axis, Input, accept, warn_caller
 from .._lazy import engine
 from .._shapes import MAX_BYTES
 from . import _sizes, _slabs
@@ -20,8 +20,8 @@ def resize(
     *,
     method: str = "auto",
     theta: float | None = None,
-    channel_axis: int | None = None,
-    axes: int | Sequence[int] | None = None,
+    channel_axis: Axis | None = None,
+    axes: Axis | Sequence[Axis] | None = None,
     alpha: bool | None = None,
     linear_light: bool = False,
     clamp: bool | None = None,
@@ -56,9 +56,9 @@ def resize(
         From 0 to 1: smaller is sharper and rings further. For ``"vpi"`` m is floor(theta n) on the
         source length n, 0 gives Lagrange interpolation, and the default is 0.5. The kernel of
         ``"auto"`` (default 1/6) and ``"sharp"`` (1/3) reaches 1/theta samples, at most 32.
-    channel_axis : int, optional
+    channel_axis : int or str, optional
         The axis of colours or other channels, which is not resized.
-    axes : int or sequence of int, optional
+    axes : int or str, or a sequence of them, optional
         The axes to resize; by default all but `channel_axis`.
     alpha : bool, optional
         Whether the last channel is opacity, by which the others are weighted (premultiplied). By
@@ -74,7 +74,7 @@ def resize(
         averaging, as in binning.
     nan_policy : {"raise", "omit"}
         With ``"omit"``, non-finite samples are left out, and the result is NaN only in cells that
-        cover no other sample.
+        cover no other sample. Masked samples are always left out in this way.
     check_finite : bool
         False skips the search for non-finite values.
     dtype : dtype, optional
@@ -92,7 +92,8 @@ def resize(
     Returns
     -------
     ndarray
-        A new array.
+        A new array. It is masked if `x` is, and an xarray ``DataArray`` with the coordinates of the
+        new cells if `x` is one.
 
     See Also
     --------
@@ -114,7 +115,7 @@ def resize(
     )
     grids = _sizes.grids_for_shape(data.shape, data.axes, shape)
     plan = make_plan(data, grids, method, theta, alpha, linear_light, clamp, shrunk_with, max_bytes)
-    return _run(plan, data, progress, workers)
+    return data.restore(_run(plan, data, progress, workers), _steps(grids))
 
 
 def rescale(
@@ -125,8 +126,8 @@ def rescale(
     new_spacing: float | Sequence[float] | None = None,
     method: str = "auto",
     theta: float | None = None,
-    channel_axis: int | None = None,
-    axes: int | Sequence[int] | None = None,
+    channel_axis: Axis | None = None,
+    axes: Axis | Sequence[Axis] | None = None,
     alpha: bool | None = None,
     linear_light: bool = False,
     clamp: bool | None = None,
@@ -157,7 +158,8 @@ def rescale(
     Returns
     -------
     ndarray
-        A new array.
+        A new array. It is masked if `x` is, and an xarray ``DataArray`` with the coordinates of the
+        new cells if `x` is one.
 
     Examples
     --------
@@ -180,7 +182,7 @@ def rescale(
     else:
         raise TypeError("give either scale, or both spacing and new_spacing")
     plan = make_plan(data, grids, method, theta, alpha, linear_light, clamp, shrunk_with, max_bytes)
-    return _run(plan, data, progress, workers)
+    return data.restore(_run(plan, data, progress, workers), _steps(grids))
 
 
 def best_theta(
@@ -238,6 +240,10 @@ def _run(
     if data.lazy:
         return engine().resize(plan, data.checked(), data.threads(workers))
     return _slabs.run(plan, data.checked(), data.threads(workers), progress or (lambda done: None))
+
+
+def _steps(grids: _sizes.Grids) -> dict[int, float]:
+    return {axis: float(grid.step) for axis, grid in grids.items()}
 
 
 def _warn_of_colours(shape: tuple[int, ...]) -> None:

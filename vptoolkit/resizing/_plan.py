@@ -64,6 +64,8 @@ def make_plan(
     alpha = data.has_alpha(bool(alpha) if method == "nearest" else alpha, "resized")
     if (alpha or linear_light) and work.kind == "c":
         raise TypeError("alpha and linear_light do not apply to complex data")
+    if linear_light and data.dtype.kind != given.kind:
+        raise TypeError("linear_light with missing values needs floats, with white at 1")
     if linear_light and given.kind != "f" and given not in (np.uint8, np.uint16):
         raise TypeError(
             f"linear_light needs uint8, uint16, or floats with white at 1, not {given}: "
