@@ -1,6 +1,7 @@
 import copy
 import json
 import pickle
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -115,3 +116,17 @@ def test_load_refuses_more_than_max_samples():
     assert vp.Coefficients.load(path, max_samples=size).array.size == size
     with pytest.raises(ValueError, match=f"npz: it holds {size} samples, over the limit"):
         vp.Coefficients.load(path, max_samples=size - 1)
+
+
+def test_a_huge_declared_array_is_refused_before_it_is_allocated(tmp_path):
+    vp.wavedecn(np.ones((9, 9))).save(tmp_path / "a.npz")
+    with (
+        zipfile.ZipFile(tmp_path / "a.npz") as old,
+        zipfile.ZipFile(tmp_path / "b.npz", "w") as new,
+    ):
+        new.writestr("header.npy", old.read("header.npy"))
+        with new.open("array.npy", "w") as member:
+            about = {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
+            np.lib.format.write_array_header_1_0(member, about)
+    with pytest.raises(ValueError, match=r"declares the shape \(1000000, 1000000\)"):
+        vp.Coefficients.load(tmp_path / "b.npz")

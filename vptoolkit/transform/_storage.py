@@ -1,6 +1,7 @@
 """The file format of saved coefficients. docs/transform.md specifies it."""
 
 import json
+import math
 import os
 import zipfile
 import zlib
@@ -64,7 +65,7 @@ def load(
                 header = json.loads(_member(archive, "header.npy").tobytes())
                 plan = plan_from(header)
                 if max_samples is not None:
-                    check_samples(_declared_shape(archive, "array.npy"), max_samples, _Refusal)
+                    check_samples(_declared(archive, "array.npy")[0], max_samples, _Refusal)
                 array = _member(archive, "array.npy")
             if array.shape != plan.array_shape or array.dtype.kind not in "fc":
                 raise ValueError(
@@ -90,16 +91,18 @@ _DAMAGE = (
 )
 
 
-def _declared_shape(archive: zipfile.ZipFile, name: str) -> tuple[int, ...]:
+def _declared(archive: zipfile.ZipFile, name: str) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
     with archive.open(name) as member:
         np.lib.format.read_magic(member)
-        return np.lib.format.read_array_header_1_0(member)[0]
+        return np.lib.format.read_array_header_1_0(member)
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> Array:
     # NumPy allocates what a header declares and stops reading there, so the checksum comes first.
     with archive.open(name) as member:
-        while member.read(1 << 24):
-            pass
+        size = sum(map(len, iter(lambda: member.read(1 << 24), b"")))
+    shape, _, dtype = _declared(archive, name)
+    if math.prod(shape) * dtype.itemsize > size:
+        raise ValueError(f"{name} declares the shape {shape}, and has only {size:,} bytes")
     with archive.open(name) as member:
         return np.lib.format.read_array(member, allow_pickle=False)
