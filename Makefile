@@ -52,7 +52,7 @@ $(VENV)/built: $(NATIVE)
 $(VENV)/tools: $(VENV)/built
 	$(BIN)/pip install -q --no-compile $$($(BIN)/python -c "import tomllib; \
 		extras = tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']; \
-		print(*extras['dask'], *extras['datasets'], *extras['dev'])")
+		print(*(need for name, needs in extras.items() if name != 'all' for need in needs))")
 	touch $@
 
 $(SANITIZED)/built: $(NATIVE) $(shell find vptoolkit -name '*.py')

@@ -10,6 +10,9 @@ SAMPLES = {
     **dict.fromkeys(["png", "jpg", "tif", "webp", "bmp", "pgm", "npy"], (noise(24, 24), "YX")),
     **dict.fromkeys(["gif", "apng", "anim.webp"], (noise(3, 12, 12), "TYX")),
     **dict.fromkeys(["tiff", "ome.tif", "nii", "nii.gz"], (noise(5, 12, 12), "ZYX")),
+    **dict.fromkeys(["avif", "jxl", "jp2", "j2k"], (noise(24, 24), "YX")),
+    **dict.fromkeys(["mrc", "h5", "nc"], (noise(5, 12, 12, dtype=np.int16), "ZYX")),
+    "fits": (noise(5, 24, 24), "ZYX"),
     "wav": (noise(500), "N"),
 }
 
@@ -18,6 +21,10 @@ SAMPLES = {
 def sample(request, tmp_path):
     path = tmp_path / f"a.{request.param}"
     data, axes = SAMPLES[request.param]
+    try:
+        io.format_to_write(path)
+    except io.FileError as error:
+        pytest.skip(str(error))
     io.write(path, io.Image(data, axes, {"sample_rate": 8000} if axes == "N" else {}))
     return path
 

@@ -100,6 +100,7 @@ def test_signal_columns_are_told_from_the_rest(read, content, values):
         ("v\n1\n2\noops\n3\n", "line 4"),
         (TABLE[:-4], "line 5 has 2 cells .* cut off"),
         ("time,volts\n", "no numbers"),
+        (",#REF!,2.5,3.5,4.5\na,5,3,8,1\nb,2,9,4,7\n", "line 1, column 2: '#REF!' is not a number"),
         (" \n\n", "empty"),
         (b"\1\2\3\4" * 9, "binary"),
     ],
@@ -155,3 +156,75 @@ def test_arrays_keep_every_digit(tmp_path, rng, name):
     np.testing.assert_array_equal(io.read(tmp_path / name).data, data)
     np.savetxt(tmp_path / name, data, header="a b")
     np.testing.assert_array_equal(io.read(tmp_path / name).data, data)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        ",400,402,404,406\n0,{},{},{},{}\n1,{},{},{},{}\n",
+        "# spectra\n;kind;4,5;3,5;2,5;1,5;pH\nA1;x;{};{};{};{};7\nA2;y;{};{};{};{};8\n",
+        ",400,402,404,406\nA1,{},{},{},{}\nA2,{},{},{},{}\nTotal,7,12,12,8\n",
+    ],
+)
+def test_spectra_in_rows_are_signals_along_their_axis(read, tmp_path, form):
+    image = read(form.format(5, 3, 8, 1, 2, 9, 4, 7))
+    assert (image.axes, image.data.T.tolist()) == ("NC", [[5, 3, 8, 1], [2, 9, 4, 7]])
+    io.write(tmp_path / "b.csv", image.with_data(image.data + 1))
+    assert (tmp_path / "b.csv").read_text() == form.format(6, 4, 9, 2, 3, 10, 5, 8)
+
+
+def test_spectra_in_rows_are_told_from_columns(read, tmp_path):
+    wide = "sample," + ",".join(map(str, range(400, 440, 2))) + ("\na" + ",1,3" * 10) * 2
+    io.write(tmp_path / "b.csv", read(wide).with_data(np.ones((2, 2))))
+    assert (tmp_path / "b.csv").read_text() == "sample,409,429\na,1,1\na,1,1\n"
+    assert read(wide, time_column="none").data.shape[1] == 20
+    tall = ",10,20,30\n" + "".join(f"{400 + row},5,{row % 2},1\n" for row in range(6))
+    with pytest.warns(io.FileWarning, match="both look like an axis"):
+        assert read(tall).data.shape == (6, 3)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "Reflectance,Wavelength (nm)\n{},400\n{},410\n{},420\n",
+        "Raman shift,counts\n9,{}\n8,{}\n7,{}\n",
+        "ID,v\n007,{}\n003,{}\n120,{}\n",
+        "v,patient_id\n{},51\n{},17\n{},33\n",
+        "'=1+1,note\n{},'@home\n{},-\n{},''=\n",
+    ],
+)
+def test_axes_identifiers_and_text_are_untouched(read, tmp_path, form):
+    image = read(form.format(1, 2, 4))
+    assert image.data.tolist() == [1, 2, 4]
+    io.write(tmp_path / "b.csv", image.with_data(image.data + 1))
+    assert (tmp_path / "b.csv").read_text() == form.format(2, 3, 5)
+
+
+def test_a_name_like_a_formula_stays_text(tmp_path):
+    io.write(tmp_path / "a.csv", io.Image(np.ones(2), "N", {"channel_names": ["=1+1"]}))
+    assert (tmp_path / "a.csv").read_text().startswith("'=1+1\n")
+    assert io.read(tmp_path / "a.csv").metadata["channel_names"] == ["=1+1"]
+
+
+@pytest.mark.parametrize(("row", "empty"), [("1.5\n", '""\n'), ("1.5,2\n", "NaN,NaN\n")])
+def test_a_long_run_of_missing_rows(read, row, empty):
+    values = read(row * 3 + empty * 500).data
+    assert (len(values), np.isfinite(values).sum()) == (503, 3 * len(row.split(",")))
+
+
+@pytest.mark.parametrize("above", ["", "Run 7\n"])
+def test_a_header_alone_is_no_data(read, above):
+    with pytest.raises(io.FileError, match="no rows"):
+        read(above + "Time (s),CH 1 (V),CH 2 (V)\n")
+
+
+def test_header_lines_that_a_resize_outdates_are_mentioned(read):
+    image = read("# Sampling Rate (Hz):= 1000\n1\n5\n2\n4\n")
+    with pytest.warns(io.FileWarning, match="lines are unchanged"):
+        image.with_data([3.0, 3.0])
+
+
+@pytest.mark.parametrize("name", ["a.xy", "a.ASC"])
+def test_instrument_extensions(tmp_path, name):
+    (tmp_path / name).write_text("10.00  55\n10.02  71\n10.04  60\n")
+    assert io.read(tmp_path / name).data.tolist() == [55, 71, 60]

@@ -122,8 +122,8 @@ def test_premultiplied_alpha_is_undone_for_png(source, tmp_path):
 
 
 def test_tags_that_are_not_carried_are_named(source, target):
-    tifffile.imwrite(source, noise(5, 5), extratags=[(33550, "d", 3, (1.0, 1.0, 0.0), True)])
-    with pytest.warns(io.FileWarning, match="ModelPixelScaleTag"):
+    tifffile.imwrite(source, noise(5, 5), extratags=[(50844, "d", 92, (1.0,) * 92, True)])
+    with pytest.warns(io.FileWarning, match="RPCCoefficientTag"):
         io.write(target, io.read(source))
 
 

@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -15,13 +16,23 @@ from .._checks import as_int, one_of
 from .._lazy import EXTRA, MissingExtra, is_lazy
 from .._shapes import MAX_SAMPLES
 from .._workers import resolve_workers
-from ._formats import extension_of, format_to_read, format_to_write, is_folder, is_store, module_of
+from ._formats import Format, extension_of, format_to_read, format_to_write, is_folder, module_of
+from ._formats._folders import is_store
+from ._holes import masked, with_nodata
 from ._image import Image, with_default_color
 from ._metadata import report_losses
 from ._options import ReadOptions, WriteOptions
 from ._problems import FileError
 
 _LARGE = 2**26  # samples
+_UNSUPPORTED = re.compile(r"unsupported|not supported|cannot handle|requires the", re.IGNORECASE)
+_ONLY_FOR = {
+    "variable": ("NetCDF", "HDF5", "Zarr"),
+    "series": ("TIFF", "FITS", "HEIC", "DICOM"),
+    "quality": ("JPEG", "WebP", "AVIF", "JPEG XL"),
+    "max_error": ("VPZ", "Zarr"),
+    **dict.fromkeys(("bpp", "psnr", "effort"), ("VPZ",)),
+}
 
 
 def read(
@@ -31,6 +42,8 @@ def read(
     max_samples: int | None = MAX_SAMPLES,
     decimal: str | None = None,
     time_column: str | int | None = None,
+    variable: str | None = None,
+    series: str | int | None = None,
     lazy: bool | Literal["auto"] = False,
     workers: int | None = None,
     progress: Callable[[float], object] | None = None,
@@ -40,8 +53,8 @@ def read(
     Parameters
     ----------
     path : str or path
-        A PNG, JPEG, TIFF, WebP, BMP, GIF, PGM, PPM, NIfTI, ``.npy``, Zarr, ``.vpz``, WAV, CSV, TSV
-        or text file.
+        A file in one of the formats that the manual lists, a Zarr store, or a folder of DICOM
+        slices.
     axes : str, optional
         What the axes are, where the file doesn't say or is wrong: ``"YXC"`` for a colour picture
         in a ``.npy`` file, ``"TYX"`` for a TIFF stack that is a film. See `Image`.
@@ -52,6 +65,11 @@ def read(
     time_column : str or int, optional
         The name or number (from 1) of a text file's time column, or ``"none"``. By default it is
         recognised by its name, or as a first column that only rises or only falls.
+    variable : str, optional
+        The array to read from a NetCDF or HDF5 file or a Zarr group that has several.
+    series : str or int, optional
+        The name or number (from 1) of the image to read from a TIFF, FITS or HEIC file or a DICOM
+        folder that has several.
     lazy : bool or "auto"
         Leave the values of a Zarr, ``.npy`` or TIFF file where they are, and return a Dask array,
         to which `max_samples` doesn't apply. Needs the ``dask`` extra. "auto" does so for over
@@ -64,6 +82,7 @@ def read(
     Returns
     -------
     Image
+        Its data is a masked array if the file has a no-data value or a mask.
 
     Raises
     ------
@@ -94,11 +113,14 @@ def read(
         resolve_workers(workers),
         None if lacks_dask or not lazy else _LARGE if auto else 0,
         progress=progress,
+        variable=variable,
+        series=series,
     )
     try:
         entry = format_to_read(source)
         if lacks_dask and entry.streams:
             options = replace(options, size_hint=f", or stream it with {EXTRA}")
+        _refuse_others(entry, variable=variable, series=series)
         module = module_of(entry)
         try:
             image: Image = module.read(source, options)
@@ -106,10 +128,23 @@ def read(
             raise
         except Exception as error:  # Decoders raise all kinds of error on damaged input.
             detail = " ".join(str(error).split()) or type(error).__name__
+            if isinstance(error, NotImplementedError) or _UNSUPPORTED.search(detail):
+                raise FileError(
+                    f"this kind of {entry.name} file can't be read ({detail}): convert it to TIFF "
+                    "or PNG with the program that made it, or with ImageMagick"
+                ) from error
             raise FileError(f"the {entry.name} file is cut off or damaged ({detail})") from error
+        image = masked(image)
         return image if axes is None or axes == image.axes else _relabelled(image, axes)
     except (FileError, MissingExtra) as error:
         raise FileError(f"{source}: {error}") from error.__cause__
+
+
+def _refuse_others(entry: Format, **given: object) -> None:
+    """Refuse the options that were given and that mean nothing for this format."""
+    for option, value in given.items():
+        if value is not None and entry.name not in (names := _ONLY_FOR[option]):
+            raise FileError(f"`{option}` is for {', '.join(names)} files only, not {entry.name}")
 
 
 def _relabelled(image: Image, axes: str) -> Image:
@@ -119,6 +154,9 @@ def _relabelled(image: Image, axes: str) -> Image:
         metadata = {k: v for k, v in metadata.items() if k not in ("color", "alpha")}
     if "spacing" in metadata:
         metadata["spacing"] = {a: step for a, step in metadata["spacing"].items() if a in axes}
+    if "dimensions" in metadata:
+        names = [metadata["dimensions"][letter] for letter in image.axes]
+        metadata["dimensions"] = dict(zip(axes, names, strict=False))
     try:
         result = Image(image.data, axes, metadata)
     except ValueError as error:
@@ -155,7 +193,7 @@ def write(
     overwrite : bool
         Whether to replace an existing file.
     quality : int, optional
-        From 1 to 100, for JPEG (95 by default) and WebP (lossless by default).
+        From 1 to 100, for JPEG and AVIF (95 by default), and WebP and JPEG XL (lossless).
     bpp, psnr, max_error, effort : optional
         For a ``.vpz`` file, as in `vptoolkit.compress`. `max_error` also compresses a Zarr store.
     workers : int, optional
@@ -195,20 +233,16 @@ def write(
         raise ValueError(f"quality must be from 1 to 100, not {quality}")
     try:
         entry = format_to_write(target)
-        if quality is not None and entry.name not in ("JPEG", "WebP"):
-            raise FileError("`quality` is for JPEG and WebP files only")
-        if (bpp, psnr) != (None, None) and entry.name != "VPZ":
-            raise FileError("`bpp` and `psnr` are for .vpz files only")
-        if effort is not None and entry.name != "VPZ":
-            raise FileError("`effort` is for .vpz files only")
-        if max_error is not None and entry.name not in ("VPZ", "Zarr"):
-            raise FileError("`max_error` is for .vpz files and Zarr stores only")
+        _refuse_others(
+            entry, quality=quality, bpp=bpp, psnr=psnr, effort=effort, max_error=max_error
+        )
         threads = resolve_workers(workers)
         options = WriteOptions(
             extension_of(target), quality, bpp, psnr, threads, max_error, effort, progress
         )
         if is_lazy(image.data) and not entry.streams:
-            image = Image(np.asarray(image.data), image.axes, image.metadata)
+            image = Image(image.data.compute(), image.axes, image.metadata)  # type: ignore[attr-defined]
+        image = with_nodata(image) if entry.name == "Zarr" else image
         if entry.name == "Zarr" and target.exists() and not is_store(target):
             raise FileError("it exists and is not a Zarr store, so it is never replaced")
         with atomic_path(target, overwrite=overwrite, folder=entry.name == "Zarr") as partial:
@@ -220,6 +254,8 @@ def write(
 
 def find(folder: str | os.PathLike[str]) -> list[Path]:
     """List the files directly in `folder` that `read` knows by extension, without hidden ones.
+
+    A Zarr store counts as a file, and so does a folder of DICOM slices.
 
     Examples
     --------
@@ -234,5 +270,6 @@ def find(folder: str | os.PathLike[str]) -> list[Path]:
     return sorted(
         path
         for path in Path(folder).iterdir()
-        if extension_of(path) and not path.name.startswith(".") and not is_folder(path)
+        if not path.name.startswith(".")
+        and (not is_folder(path) if path.is_dir() else extension_of(path))
     )

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from .._coordinates import STALE_ATTRIBUTES, Resampling, is_longitude, moved, nearest
 from ._problems import warn
 
 SECONDS = {
@@ -16,12 +17,15 @@ SECONDS = {
     **dict.fromkeys(("us", "\N{MICRO SIGN}s", "usec", "microsecond"), 1e-6),
 }
 MILLIMETRES = {"m": 1e3, "inch": 25.4, "cm": 10.0, "mm": 1.0, "um": 1e-3, "nm": 1e-6}
+MILLIMETRES["angstrom"] = 1e-7
 _SPELLINGS = {
     "meter": "m",
     "centimeter": "cm",
     "millimeter": "mm",
     "micrometer": "um",
     "nanometer": "nm",
+    "\N{LATIN CAPITAL LETTER A WITH RING ABOVE}": "angstrom",
+    "\N{ANGSTROM SIGN}": "angstrom",
     "in": "inch",
     "inches": "inch",
     "micron": "um",
@@ -77,19 +81,6 @@ def density(metadata: Mapping[str, Any], unit: str, largest: float) -> tuple[flo
     return (x, y) if min(x, y) >= 1 and max(x, y) <= largest else None
 
 
-class Resampling(NamedTuple):
-    """An axis of `old` samples that gets `new` ones, `step` old samples apart, about its centre."""
-
-    old: int
-    new: int
-    step: float
-
-    @property
-    def start(self) -> float:
-        """The old index at which the first new sample lies."""
-        return (self.old - 1 - self.step * (self.new - 1)) / 2
-
-
 def resampled_metadata(
     metadata: Mapping[str, Any], changes: Mapping[str, Resampling]
 ) -> dict[str, Any]:
@@ -98,8 +89,9 @@ def resampled_metadata(
     if "spacing" in result:
         steps = metadata["spacing"].items()
         result["spacing"] = {a: s * changes[a].step if a in changes else s for a, s in steps}
-    # OME-Zarr places the first sample's centre, and takes that for 0 if nothing is said.
-    if "spacing" in metadata and ("origin" in metadata or metadata.get("zarr", {}).get("ome")):
+    # OME-Zarr and MRC place the first sample's centre, and take that for 0 if nothing is said.
+    is_placed = metadata.keys() & {"origin", "mrc"} or metadata.get("zarr", {}).get("ome")
+    if "spacing" in metadata and is_placed and changes:
         result["origin"] = {
             a: metadata.get("origin", {}).get(a, 0.0)
             + (changes[a].start * s if a in changes else 0)
@@ -111,6 +103,19 @@ def resampled_metadata(
             new_to_old[index, [index, 3]] = changes[axis].step, changes[axis].start
     for key in result.keys() & {"affine", "qform"}:
         result[key] = np.asarray(metadata[key]) @ new_to_old
+    result |= _on_the_map(metadata, new_to_old)
+    if changes and "fits_headers" in result:  # The writer applies this, as it takes Astropy.
+        grid = result["fits_grid"] = dict(metadata.get("fits_grid", {}))
+        for axis, change in changes.items():
+            start, step = grid.get(axis, (0.0, 1.0))
+            grid[axis] = [start + step * change.start, step * change.step]
+    if changes and "coordinates" in result:
+        by_name = {metadata["dimensions"][axis]: change for axis, change in changes.items()}
+        result["coordinates"] = _resampled_coordinates(metadata["coordinates"], by_name)
+    if changes and "attributes" in result:
+        result["attributes"] = _still_true(metadata["attributes"])
+    if "N" in changes and "notes" in result:
+        warn("the header and comment lines are unchanged: a rate or a length in them is now false")
     if "Z" in changes and "slice_labels" in result:
         del result["slice_labels"]
         warn("the slice labels were left out, as the slices have changed")
@@ -121,13 +126,58 @@ def resampled_metadata(
     return result
 
 
+def _on_the_map(metadata: Mapping[str, Any], new_to_old: Any) -> dict[str, Any]:
+    """Return the georeferencing, which counts from the first pixel's corner."""
+    step = np.diag(new_to_old)[:2]
+    corner = new_to_old[:2, 3] + (1 - step) / 2
+    if "geotransform" in metadata:
+        origin, vectors = np.hsplit(np.reshape(metadata["geotransform"], (2, 3)), [1])
+        moved_to = np.hstack([origin + vectors @ corner[:, None], vectors * step])
+        return {"geotransform": moved_to.ravel().tolist()}
+    if "control_points" in metadata:
+        points = np.array(metadata["control_points"])
+        points[:, :2] = (points[:, :2] - corner) / step
+        return {"control_points": points.tolist()}
+    return {}
+
+
+def _still_true(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in attributes.items() if key not in STALE_ATTRIBUTES}
+
+
+def _resampled_coordinates(
+    coordinates: Mapping[str, Any], changes: Mapping[str, Resampling]
+) -> dict[str, Any]:
+    bounded = {one["attributes"].get("bounds"): name for name, one in coordinates.items()}
+    result = {}
+    for name, one in coordinates.items():
+        values, owner = np.asarray(one["values"]), bounded.get(name, name)
+        wraps = is_longitude(owner, coordinates[owner]["attributes"])
+        for axis, change in enumerate(map(changes.get, one["dimensions"])):
+            if change and name in bounded and values.shape == (change.old, 2):
+                values = _resampled_bounds(values, change, wraps)
+            elif change:
+                values = moved(values, axis, change.places, wraps)
+        result[name] = {**one, "values": values, "attributes": _still_true(one["attributes"])}
+    return result
+
+
+def _resampled_bounds(bounds: Any, change: Resampling, wraps: bool) -> Any:
+    """Return the two edges of each new cell, in the order in which the old cells have them."""
+    flipped = (bounds[0, 1] - bounds[0, 0]) * (bounds[-1, 0] - bounds[0, 0]) < 0 and not wraps
+    order = slice(None, None, -1 if flipped else 1)
+    edges = np.append(bounds[:, order][:, 0], bounds[-1, order][1])
+    places = change.start + 0.5 + change.step * (np.arange(change.new + 1) - 0.5)
+    edges = moved(edges, 0, places, wraps)
+    return np.stack([edges[:-1], edges[1:]], axis=1)[:, order]
+
+
 def _resampled_column(column: Mapping[str, Any], change: Resampling) -> dict[str, Any]:
-    old, places = change.old, change.start + change.step * np.arange(change.new)
-    if column["numeric"] and old > 1:
+    if column["numeric"] and change.old > 1:
         values = np.array([cell or "nan" for cell in column["cells"]], float)
-        left = np.clip(np.floor(places).astype(int), 0, old - 2)
-        between = values[left] + (places - left) * (values[left + 1] - values[left])
-        return {**column, "cells": [f"{value:.15g}" for value in between]}
+        return {**column, "cells": [f"{value:.15g}" for value in moved(values, 0, change.places)]}
     warn(f"column {column['position'] + 1} is text: each new row has that of the nearest old row")
-    nearest = np.clip(np.rint(places).astype(int), 0, old - 1)
-    return {**column, "cells": [column["cells"][index] for index in nearest]}
+    return {
+        **column,
+        "cells": nearest(np.array(column["cells"], object), 0, change.places).tolist(),
+    }

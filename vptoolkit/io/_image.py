@@ -9,13 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .._checks import Array, as_array_or_lazy, as_axis, cast_result, one_of
+from .._coordinates import Resampling
 from .._lazy import is_lazy
-from ._geometry import MILLIMETRES, Resampling, resampled_metadata, spacing_in
+from .._masks import as_sample, each_block, is_masked, join, split
+from ._geometry import MILLIMETRES, resampled_metadata, spacing_in
 from ._metadata import decoded, encoded, storable_range
 from ._problems import FileError, warn
 
 SPATIAL = "XYZN"
-_VERSION = 1  # of what `pack` gives
+_VERSION = 2  # of what `pack` gives. All that version 1 has means the same in it.
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -25,7 +27,8 @@ class Image:
     Attributes
     ----------
     data : ndarray
-        The values, in the file's units. A Dask array after ``read(lazy=True)``.
+        The values, in the file's units. A masked array if the file has a way to mark missing
+        ones, and a Dask array after ``read(lazy=True)``.
     axes : str
         One letter for each axis of `data`: ``X``, ``Y`` and ``Z`` are space, ``N`` the samples of
         a signal and ``C`` the channels. Any other letter, such as ``T`` for time, counts frames
@@ -48,7 +51,7 @@ class Image:
     metadata: dict[str, Any] = dataclasses.field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "data", as_array_or_lazy(self.data, "data"))
+        object.__setattr__(self, "data", _checked(self.data))
         axes = self.axes
         letters = axes.isascii() and axes.isalpha() and axes.isupper()
         if not letters or len(axes) != self.data.ndim or len(set(axes)) < len(axes):
@@ -100,7 +103,10 @@ class Image:
         return int(self.data.shape[self.axes.index(letter)]) if letter in self.axes else 1
 
     def spacing_in(self, unit: str) -> dict[str, float]:
-        """Return the spacing by axis in "m", "inch", "cm", "mm", "um" or "nm", if it has a unit."""
+        """Return the spacing by axis in "m", "inch", "cm", "mm", "um", "nm" or "angstrom".
+
+        It is empty if the file gives no unit.
+        """
         return spacing_in(self.metadata, one_of(unit, "unit", MILLIMETRES))
 
     def with_data(self, data: ArrayLike, *, steps: Sequence[float] | None = None) -> "Image":
@@ -111,7 +117,7 @@ class Image:
         same, give `steps`: the distance between new samples, in old ones, on each of
         `spatial_axes`.
         """
-        values = as_array_or_lazy(data, "data")
+        values = _checked(data)
         if values.ndim != self.data.ndim:
             raise ValueError(f"data must have the axes {self.axes}, not the shape {values.shape}")
         sizes = [(self.data.shape[index], values.shape[index]) for index in self.spatial_axes]
@@ -148,18 +154,23 @@ class Image:
 
         That range is narrower than the dtype's in a 24-bit WAV file or a scaled NIfTI file.
         """
-        data = self.data
+        data, mask = split(self.data)
         if dtype is None:
-            bounds = storable_range(self.metadata)
-            return Image(np.clip(data, *bounds), self.axes, self.metadata) if bounds else self
+            if not (bounds := storable_range(self.metadata)):
+                return self
+            return Image(join(np.clip(data, *bounds), mask), self.axes, self.metadata)
         if data.dtype != (target := np.dtype(dtype)):
             if data.dtype.kind == "c":
                 raise FileError("`dtype` would drop the imaginary part of the values")
+            data = data if mask is None else np.where(mask, 0, data)
             if target.kind in "biu" and np.isnan(data).any():
                 raise FileError(f"{target} can't hold the missing values (NaN)")
-            data = cast_result(data.astype(np.float64), target)
-        storage = ("scaling", "bits", "white")
-        return Image(data, self.axes, {k: v for k, v in self.metadata.items() if k not in storage})
+            data = each_block(lambda block: cast_result(block.astype(float), target), target, data)
+        storage = ["scaling", "bits", "white"]
+        if as_sample(self.metadata.get("nodata"), target) is None:
+            storage.append("nodata")
+        metadata = {key: value for key, value in self.metadata.items() if key not in storage}
+        return Image(join(data, mask), self.axes, metadata)
 
     def pack(self) -> dict[str, Any]:
         """Return the axes and the metadata as a dict that JSON can hold."""
@@ -168,7 +179,7 @@ class Image:
     @staticmethod
     def unpack(data: Array, packed: Mapping[str, Any]) -> "Image":
         """Return `data` with the axes and the metadata that `pack` gave."""
-        if packed.get("version") != _VERSION:
+        if packed.get("version") not in range(1, _VERSION + 1):
             raise FileError("its metadata was written by a newer vptoolkit: upgrade to read it")
         return Image(data, packed["axes"], decoded(packed["metadata"]))
 
@@ -180,7 +191,7 @@ class Image:
 
         With `alpha`, the last of two or four channels is opacity.
         """
-        values = as_array_or_lazy(data, "data")
+        values = _checked(data)
         count = values.ndim - (channel_axis is not None)
         if not 0 < count <= 7:
             raise ValueError(f"data must have 1 to 7 axes besides the channel axis, not {count}")
@@ -188,6 +199,14 @@ class Image:
         if channel_axis is not None:
             letters.insert(as_axis(channel_axis, values.ndim, "channel_axis"), "C")
         return with_default_color(Image(values, "".join(letters)), alpha)
+
+
+def _checked(data: ArrayLike) -> Array:
+    values, mask = split(data)
+    values = as_array_or_lazy(values, "data")
+    if isinstance(data, np.ma.MaskedArray) or (mask is not None and is_lazy(data)):
+        return data  # type: ignore[return-value]
+    return join(values, mask)
 
 
 def _stacked(parts: Iterator[Array], counts: tuple[int, ...]) -> Array:
@@ -198,6 +217,7 @@ def _stacked(parts: Iterator[Array], counts: tuple[int, ...]) -> Array:
             layers = [np.stack(layers[i : i + count]) for i in range(0, len(layers), count)]
         return layers[0]
     stacked = np.empty(counts + first.shape, first.dtype)
+    stacked = np.ma.MaskedArray(stacked) if is_masked(first) else stacked
     for index, part in zip(np.ndindex(counts), itertools.chain([first], parts), strict=True):
         stacked[index] = part
     return stacked

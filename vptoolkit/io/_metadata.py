@@ -1,6 +1,7 @@
 """The metadata keys, and their stored form inside .vpz and coefficient files."""
 
 import base64
+import math
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -22,6 +23,17 @@ METADATA_KEYS = {
     "spacing": "the resolution or voxel spacing",
     "affine": "the affine",
     "origin": "the origin",
+    "crs": "the coordinate reference system",
+    "geotransform": "the place on the map",
+    "control_points": "the ground control points",
+    "gdal_metadata": "the GDAL metadata",
+    "colormap": "the colour table",
+    "variable": "the variable's name",
+    "dimensions": "the names of the dimensions",
+    "coordinates": "the coordinates",
+    "attributes": "the variable's attributes",
+    "file_attributes": "the file's attributes",
+    "fits_headers": "the FITS header",
     "zarr_attributes": "the Zarr attributes",
     "time_step": "the time between frames",
     "durations": "the frame durations",
@@ -32,12 +44,16 @@ METADATA_KEYS = {
     "wav_tags": "the WAV tags",
     "channel_names": "the channel names",
     "columns": "the time and text columns",
+    "row_labels": "the rows' further labels",
     "notes": "the title and comment lines",
 }
 
 # These say how the values were stored, or qualify another key: no content goes with them.
 _STYLE = {"bits", "palette", "unit", "loop", "qform", "scaling"}
-_STYLE |= {"nifti_header", "tiff", "table", "zarr"}
+_STYLE |= {"nifti_header", "tiff", "table", "zarr", "mrc", "fits_grid"}
+_STYLE |= {"nodata", "nodata_undeclared"}  # Every writer keeps holes somehow, or refuses them.
+
+_SPELLED_OUT = 16  # numbers; a larger array is stored as its bytes
 
 
 def report_losses(metadata: Mapping[str, Any], kept: Collection[str], format_name: str) -> None:
@@ -67,8 +83,20 @@ def encoded(value: Any) -> Any:
     """Return metadata in the types that JSON can hold."""
     if isinstance(value, bytes):
         return {"$bytes": base64.b64encode(value).decode()}
+    if isinstance(value, float) and not math.isfinite(value):
+        return {"$float": str(value)}
+    if isinstance(value, np.number) and value.dtype not in (float, int):
+        return encoded(np.asarray(value))
     if isinstance(value, np.ndarray):
-        return {"$array": value.tolist(), "dtype": value.dtype.name}
+        if value.dtype.kind in "iuf" and value.size > _SPELLED_OUT:
+            stored = value.astype(value.dtype.newbyteorder("<"))
+            return {
+                "$raw": encoded(stored.tobytes()),
+                "dtype": stored.dtype.str,
+                "shape": [*value.shape],
+            }
+        kind = value.dtype.name if value.dtype.kind in "biuf" else value.dtype.str
+        return {"$array": encoded(value.tolist()), "dtype": kind}
     if isinstance(value, Mapping):
         return {key: encoded(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -83,6 +111,10 @@ def decoded(value: Any) -> Any:
         return value
     if "$bytes" in value:
         return base64.b64decode(value["$bytes"])
+    if "$float" in value:
+        return float(value["$float"])
+    if "$raw" in value:
+        return np.frombuffer(decoded(value["$raw"]), value["dtype"]).reshape(value["shape"]).copy()
     if "$array" in value:
-        return np.array(value["$array"], value["dtype"])
+        return np.array(decoded(value["$array"]), value["dtype"])[()]
     return {key: decoded(item) for key, item in value.items()}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array, cast_result
+from ._holes import with_alpha
 from ._image import Image, arranged, with_default_color
 from ._problems import FileError, warn
 
@@ -44,10 +45,11 @@ def fit(
             f"{name} can't hold a volume of shape {image.data.shape}: if the last axis is colour, "
             "say so with `axes` YXC on reading, or with channel_axis in Python"
         )
+    image = with_alpha(image, name)
     series = (image.frame_axes[:1] if frames else "") or "_"
     data = arranged(image, series + "YXC", name)
     if max(data.shape[1:3]) > longest:
-        raise FileError(f"{name} can't hold a side of over {longest} pixels: write .png or .tif")
+        raise FileError(f"{name} can't hold a side of over {longest:,} pixels: write .tif")
     metadata = dict(image.metadata)
     if image.channels > 1 and not metadata.keys() & {"color", "alpha"}:
         if image.channels > 4:

@@ -4,7 +4,7 @@ import contextlib
 import logging
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 
 class FileError(ValueError):
@@ -18,6 +18,11 @@ class FileWarning(UserWarning):
 def warn(message: str) -> None:
     """Issue a FileWarning."""
     warnings.warn(message, FileWarning, stacklevel=2)
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """Return the first few names, for a message."""
+    return ", ".join([*names[:most], *["..."] * (len(names) > most)])
 
 
 @contextlib.contextmanager

@@ -1,7 +1,7 @@
 """The table of formats.
 
 A format's module has ``read(path, options) -> Image`` and ``write(path, image, options)``, which
-returns the metadata keys that it stored. It is imported on first use.
+returns the metadata keys that it stored. It is imported on first use, and its library with it.
 """
 
 import importlib
@@ -11,7 +11,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
 
+from ..._lazy import MissingExtra, needed
 from .._problems import FileError
+from ._folders import DICOM_EXTENSIONS, STORE_MARKS, is_series, is_store
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,8 @@ class Format:
     """A file format, from `format_to_read` or `format_to_write`.
 
     It has a `name` such as "PNG", and `extensions` in lower case, the usual one first. One that
-    `streams` is read and written a block at a time where the data is a Dask array.
+    `streams` is read and written a block at a time where the data is a Dask array. Some are not
+    `writable`.
     """
 
     name: str
@@ -27,44 +30,71 @@ class Format:
     extensions: tuple[str, ...]
     _signature: bytes | None = field(repr=False)  # a regular expression for the first bytes
     streams: bool = False
+    writable: bool = True
 
 
+def _entry(name: str, module: str, endings: str, signature: bytes | None, **traits: bool) -> Format:
+    return Format(name, module, tuple(endings.split()), signature, **traits)
+
+
+_HDF5 = rb"(.{512})?\x89HDF\r\n\x1a\n"
+_BRAND = rb"....ftyp(mif1|msf1)?(.{4}){0,6}?"
 FORMATS = (
-    Format("PNG", "png", (".png", ".apng"), rb"\x89PNG\r\n\x1a\n"),
-    Format("JPEG", "jpeg", (".jpg", ".jpeg", ".jpe", ".jfif"), rb"\xff\xd8\xff"),
-    Format("TIFF", "tiff", (".tif", ".tiff", ".ome.tif", ".ome.tiff"), rb"II[*+]\0|MM\0[*+]", True),
-    Format("WebP", "webp", (".webp",), rb"RIFF....WEBP"),
-    Format("BMP", "bmp", (".bmp",), rb"BM.{13}\0\0\0"),
-    Format("GIF", "gif", (".gif",), rb"GIF8[79]a"),
-    Format("Netpbm", "netpbm", (".pnm", ".pgm", ".ppm", ".pbm"), rb"P[1-6]\s+(#|\d+\s+[\d#])"),
-    Format("NIfTI", "nifti", (".nii", ".nii.gz"), rb".{344}n\+1\0|....n\+2\0"),
-    Format("NumPy", "npy", (".npy",), rb"\x93NUMPY", True),
-    Format("Zarr", "zarr", (".zarr", ".ome.zarr"), None, True),
-    Format("VPZ", "vpz", (".vpz",), rb"\x89VPZ"),
-    Format("WAV", "wav", (".wav",), rb"(RIFF|RIFX|RF64)....WAVE"),
-    Format("text", "text", (".csv", ".tsv", ".txt", ".dat"), None),
+    _entry("PNG", "png", ".png .apng", rb"\x89PNG\r\n\x1a\n"),
+    _entry("JPEG", "jpeg", ".jpg .jpeg .jpe .jfif", rb"\xff\xd8\xff"),
+    # Before TIFF, as a DICOM file may start like one.
+    _entry("DICOM", "dicom", " ".join(DICOM_EXTENSIONS), rb".{128}DICM", writable=False),
+    _entry("TIFF", "tiff", ".tif .tiff .ome.tif .ome.tiff", rb"II[*+]\0|MM\0[*+]", streams=True),
+    _entry("WebP", "webp", ".webp", rb"RIFF....WEBP"),
+    _entry("AVIF", "avif", ".avif", _BRAND + rb"avi[fs]"),
+    _entry("HEIC", "heic", ".heic .heif .hif", _BRAND + rb"he[iv][cxms]", writable=False),
+    _entry("JPEG XL", "jpegxl", ".jxl", rb"\xff\x0a|\0\0\0\x0cJXL "),
+    _entry("JPEG 2000", "jpeg2000", ".jp2 .j2k .j2c", rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51"),
+    _entry("BMP", "bmp", ".bmp", rb"BM.{13}\0\0\0"),
+    _entry("GIF", "gif", ".gif", rb"GIF8[79]a"),
+    _entry("Netpbm", "netpbm", ".pnm .pgm .ppm .pbm", rb"P[1-6]\s+(#|\d+\s+[\d#])"),
+    _entry("NIfTI", "nifti", ".nii .nii.gz", rb".{344}n\+1\0|....n\+2\0"),
+    _entry("HDF5", "hdf5", ".h5 .hdf5 .he5", _HDF5),
+    _entry("NetCDF", "netcdf", ".nc .nc4", rb"CDF[\1\2\5]|" + _HDF5),
+    _entry("FITS", "fits", ".fits .fit .fts .fits.gz .fits.fz .fz", rb"SIMPLE  ="),
+    _entry("MRC", "mrc", ".mrc .mrcs .map .ccp4 .rec .mrc.gz .map.gz", rb".{208}MAP ..\0\0"),
+    _entry("NumPy", "npy", ".npy", rb"\x93NUMPY", streams=True),
+    _entry("Zarr", "zarr", ".zarr .ome.zarr", None, streams=True),
+    _entry("VPZ", "vpz", ".vpz", rb"\x89VPZ"),
+    _entry("WAV", "wav", ".wav", rb"(RIFF|RIFX|RF64)....WAVE"),
+    _entry("text", "text", ".csv .tsv .txt .dat .xy .asc", None),
+    _entry("imageio", "other", ".tga .pcx .sgi .ico .dds .qoi .psd .pfm", None, writable=False),
 )
 _BY_EXTENSION = {extension: entry for entry in FORMATS for extension in entry.extensions}
-_STORE_MARKS = ("zarr.json", ".zarray", ".zgroup")
-_KNOWN = ".png .jpg .tif .webp .bmp .gif .pgm .ppm .nii(.gz) .npy .zarr .vpz .wav .csv .tsv .txt"
+_UNMARKED = ("text", "imageio", "DICOM", "MRC")  # Their files may have no signature.
+_EXTRAS = ("dicom", "fits", "hdf5", "heic", "mrc", "netcdf")  # named after their modules
 
-# What people often have under a wrong name, and that no reader here takes.
+# What people often have, that no reader here takes, and what to do about it.
 _FOREIGN = {
-    rb"PK\x03\x04": "a zip archive (or a spreadsheet, or saved coefficients)",
-    rb"\xd0\xcf\x11\xe0": "an Office document",
-    rb"%PDF": "a PDF document",
-    rb"....ftyp": "a HEIC, AVIF or MP4 file",
-    rb".{128}DICM": "a DICOM file",
-    rb"\x1f\x8b": "compressed with gzip",
-    rb"ID3[\2-\4]": "an MP3 file",
-    rb"(?i)\s*<(!doctype html|html)": "a web page",
-    rb"version https://git-lfs": "a Git LFS pointer",
+    rb"PK\x03\x04": "a zip archive (or a spreadsheet, or saved coefficients): unpack or export it",
+    rb"\xd0\xcf\x11\xe0": "an Office document: export it as CSV",
+    rb"%PDF|%!PS|\xc5\xd0\xd3\xc6": "a PDF or PostScript document: export its picture as PNG",
+    rb"....ftyp": "a video, such as MP4: save its frames with ffmpeg",
+    rb"\x1f\x8b": "compressed with gzip: unpack it with gunzip",
+    rb"ID3[\2-\4]|fLaC|OggS": "compressed sound: convert it to WAV, with sox or ffmpeg",
+    rb"\x0e\x03\x13\x01": "an HDF4 file: convert it with h4toh5",
+    rb"GRIB": "a GRIB file: convert it with grib_to_netcdf",
+    rb"(?i)\s*ncols\s+\d+\s+nrows": "an Esri ASCII grid: convert it to GeoTIFF with gdal_translate",
+    rb".{344}ni1\0": "the header of a NIfTI pair: join the two files with nib-convert",
+    rb"(?i)\s*<(!doctype html|html)": "a web page: download the file itself",
+    rb"version https://git-lfs": "a Git LFS pointer: fetch the file with git lfs pull",
 }
 
 
 def module_of(entry: Format) -> ModuleType:
-    """Import a format's reader and writer."""
-    return importlib.import_module(f"{__name__}.{entry._module}")
+    """Import a format's reader and writer, or say what to install for them."""
+    name = f"{__name__}.{entry._module}"
+    if entry._module not in _EXTRAS:
+        return importlib.import_module(name)
+    try:
+        return needed(name, entry.name, entry._module)
+    except MissingExtra as error:
+        raise FileError(str(error)) from None
 
 
 def extension_of(path: str | os.PathLike[str]) -> str:
@@ -73,22 +103,26 @@ def extension_of(path: str | os.PathLike[str]) -> str:
     return max((known for known in _BY_EXTENSION if name.endswith(known)), key=len, default="")
 
 
-def is_store(path: Path) -> bool:
-    """Return whether `path` is the folder of a Zarr array or group."""
-    return any((path / name).is_file() for name in _STORE_MARKS)
-
-
 def is_folder(path: str | os.PathLike[str]) -> bool:
-    """Return whether `path` is a folder of files, and not a Zarr store by its name or content."""
+    """Return whether `path` is a folder of files, and not a Zarr store or a DICOM series."""
     path = Path(path)
-    return path.is_dir() and path.suffix.lower() != ".zarr" and not is_store(path)
+    return path.is_dir() and not (
+        path.suffix.lower() == ".zarr" or is_store(path) or is_series(path)
+    )
+
+
+def _usual(writable: bool) -> str:
+    return " ".join(entry.extensions[0] for entry in FORMATS if entry.writable or not writable)
 
 
 def format_to_write(path: str | os.PathLike[str]) -> Format:
     """Return the format that the name of `path` asks for, or raise a FileError."""
-    if extension := extension_of(path):
-        return _BY_EXTENSION[extension]
-    raise FileError(f"its extension names no format that can be written: use one of {_KNOWN}")
+    entry = _BY_EXTENSION.get(extension_of(path))
+    if entry is None or not entry.writable:
+        cause = "can be read but not written" if entry else "names no format that can be written"
+        raise FileError(f"its extension {cause}: use one of {_usual(writable=True)}")
+    module_of(entry)
+    return entry
 
 
 def format_to_read(path: str | os.PathLike[str]) -> Format:
@@ -98,16 +132,18 @@ def format_to_read(path: str | os.PathLike[str]) -> Format:
         raise FileError("it is what a killed run left behind, and is not complete: delete it")
     if is_store(path):
         return _BY_EXTENSION[".zarr"]
+    if path.is_dir() and is_series(path):
+        return _BY_EXTENSION[".dcm"]
     if path.is_dir() and not is_folder(path):
-        raise FileError(f"it is not a Zarr store: it has none of {', '.join(_STORE_MARKS)}")
+        raise FileError(f"it is not a Zarr store: it has none of {', '.join(STORE_MARKS)}")
     with path.open("rb") as file:
-        head = file.read(512)
+        head = file.read(520)
     if not head:
         raise FileError("the file is empty")
     extension = extension_of(path)
     named = _BY_EXTENSION.get(extension)
-    if extension == ".nii.gz" and head.startswith(b"\x1f\x8b"):
-        return _BY_EXTENSION[extension]
+    if named and extension.endswith(".gz") and head.startswith(b"\x1f\x8b"):
+        return named
     for entry in sorted(FORMATS, key=lambda entry: entry is not named):
         if entry._signature and re.match(entry._signature, head, re.DOTALL):
             if named not in (None, entry):
@@ -118,9 +154,15 @@ def format_to_read(path: str | os.PathLike[str]) -> Format:
             return entry
     for signature, what in _FOREIGN.items():
         if re.match(signature, head, re.DOTALL):
-            raise FileError(f"it is {what}, not {'a ' + extension if named else 'a readable'} file")
+            raise FileError(f"it is {what}")
     if named is None:
-        raise FileError(f"its format is not one of those that can be read: {_KNOWN}")
-    if named.name != "text":
+        from imageio.config import known_extensions
+
+        if path.suffix.lower() in known_extensions:
+            return FORMATS[-1]
+        raise FileError(
+            f"its format is not one of those that can be read: {_usual(writable=False)}"
+        )
+    if named.name not in _UNMARKED:
         raise FileError(f"it does not start like a {named.name} file: it is damaged or mislabelled")
     return named

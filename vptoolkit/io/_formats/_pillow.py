@@ -37,6 +37,9 @@ def decode(
     mode = source.mode
     if mode in ("1", "P") or count > 1:
         grey = mode == "1" or (mode in ("L", "LA") and source.format != "GIF")
+        if mode == "P" and count == 1 and "icc_profile" not in metadata:
+            options.check_size((source.height, source.width))  # Asking for the palette decodes.
+            grey = is_grey(bytes(source.getpalette() or []))
         mode = "L" if grey else "RGB"
         # A later frame may bring transparency that the first doesn't have.
         mode += "A" if source.has_transparency_data or count > 1 else ""
@@ -55,6 +58,11 @@ def decode(
         if not had_alpha and frames[..., -1].min() == 255:
             frames = np.ascontiguousarray(frames[..., :-1])
     return upright(picture(frames, metadata, cmyk=mode == "CMYK"))
+
+
+def is_grey(palette: bytes) -> bool:
+    """Return whether all the RGB entries of a palette are grey."""
+    return palette[0::3] == palette[1::3] == palette[2::3]
 
 
 def _animation(source: Any, mode: str, shape: tuple[int, ...]) -> tuple[Array, list[float]]:

@@ -1,24 +1,36 @@
-"""BMP: read by Pillow, and written by imagecodecs, whose header declares the alpha channel."""
+"""BMP, through Pillow, and imagecodecs for unusual bit fields and a header that declares alpha."""
 
+import struct
 from pathlib import Path
 
 import imagecodecs
 from PIL.BmpImagePlugin import BmpImageFile
 
-from .._geometry import density
+from .._geometry import density, from_density
 from .._image import Image
 from .._options import ReadOptions, WriteOptions
-from .._pictures import converted_keys, fit, low_bits, to_rgb
+from .._pictures import converted_keys, fit, low_bits, picture, to_rgb
 from ._pillow import common_metadata, decode, to_pillow
+
+_WITH_ALPHA = 56  # bytes in the shortest header that has a bit field for it
 
 
 def read(path: Path, options: ReadOptions) -> Image:
     with path.open("rb") as file:
-        has_profile = file.read(74)[70:] == b"DEBM"
-    with BmpImageFile(path) as source:
-        metadata = common_metadata(source)
-        metadata["unread"] = ["the ICC profile"] if has_profile else []
-        return decode(source, metadata, options)
+        head = file.read(74)
+    metadata = {"unread": ["the ICC profile"] if head[70:] == b"DEBM" else []}
+    try:
+        source = BmpImageFile(path)
+    except OSError as error:
+        if "bitfields" not in str(error):
+            raise
+        size, width, height, *per_metre = struct.unpack_from("<Iii12xii", head, 14)
+        options.check_size((abs(height), width, 4))
+        frame = imagecodecs.bmp_decode(path.read_bytes())
+        frame = frame if size >= _WITH_ALPHA else frame[..., :3]
+        return picture(frame[None], metadata | from_density(per_metre, "m"))
+    with source:
+        return decode(source, metadata | common_metadata(source), options)
 
 
 def write(path: Path, image: Image, options: WriteOptions) -> set[str]:

@@ -1,5 +1,6 @@
 """GIF, still and animated, through Pillow."""
 
+import io
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +15,24 @@ from .._problems import FileError, warn
 from ._pillow import animation_options, comment_of, common_metadata, decode, to_pillow
 
 
+class _Whole(io.BytesIO):
+    """Pillow takes a file that stops between two frames for a shorter animation. This notices."""
+
+    ran_out = False
+
+    def read(self, size: int | None = -1) -> bytes:
+        content = super().read(size)
+        self.ran_out |= bool(size) and not content
+        return content
+
+
 def read(path: Path, options: ReadOptions) -> Image:
-    # Pillow takes a file that stops between two frames for a shorter animation.
-    if not path.read_bytes().rstrip(b"\0\r\n ").endswith(b"\0;"):
-        raise FileError("the GIF file is cut off: it doesn't end with its end mark")
-    with GifImageFile(path) as source:
-        image = decode(source, common_metadata(source), options, source.n_frames)
+    file = _Whole(path.read_bytes())
+    with GifImageFile(file) as source:
+        count = source.n_frames
+        if file.ran_out:
+            raise FileError("the GIF file is cut off: it has no end mark")
+        image = decode(source, common_metadata(source), options, count)
     if image.metadata.get("loop", 0) and "loop" in source.info:
         image.metadata["loop"] += 1  # GIF counts the repeats, and the others the plays.
     return image

@@ -1,7 +1,7 @@
 """JPEG, through Pillow."""
 
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from PIL.JpegImagePlugin import JpegImageFile
 
@@ -16,7 +16,7 @@ _LONGEST_SEGMENT = 65500
 _IPTC = 0x0404
 
 
-def read(path: Path, options: ReadOptions) -> Image:
+def read(path: Path | IO[bytes], options: ReadOptions) -> Image:
     with JpegImageFile(path) as source:
         metadata = common_metadata(source)
         stated = source.info.get("jfif_unit") in (1, 2) or 0x011A in source.getexif()

@@ -1,6 +1,7 @@
 """NIfTI-1 and NIfTI-2 in one file, through nibabel."""
 
 import gzip
+import math
 from pathlib import Path
 from typing import Any
 
@@ -8,15 +9,19 @@ import nibabel
 import numpy as np
 from numpy.lib import recfunctions
 
-from ..._checks import Array, cast_result, working_dtype
+from ..._checks import Array
 from .._geometry import SECONDS, geometry, spacing_in
+from .._holes import with_nan
 from .._image import Image, arranged
 from .._options import ReadOptions, WriteOptions
 from .._problems import FileError, collected_log, warn
+from .._scaling import scaled, unscaled
 
 _AXES = "XYZTUVW"
 _UNITS = {"m": "meter", "mm": "mm", "um": "micron"}
+_UNIT_CODES = nibabel.nifti1.unit_codes.value_set()
 _NIFTI2_HEADER_SIZE = 540
+_MOST_DEFLATED = 1032  # bytes that gzip can pack into one
 
 
 def read(path: Path, options: ReadOptions) -> Image:
@@ -28,26 +33,37 @@ def read(path: Path, options: ReadOptions) -> Image:
         if head[344:347] != b"n+1" and head[4:7] != b"n+2":
             raise FileError("it is compressed with gzip, but what is inside is not NIfTI")
         file.seek(0)
-        kind: Any = nibabel.Nifti2Image if head[4:7] == b"n+2" else nibabel.Nifti1Image
-        source = kind.from_file_map(kind.make_file_map({"image": file}), mmap=False)
-        options.check_size((*source.shape, len(source.get_data_dtype().names or "1")))
-        data = source.dataobj.get_unscaled()
+        kind: Any = nibabel.Nifti2Header if head[4:7] == b"n+2" else nibabel.Nifti1Header
+        header = _mended(kind.from_fileobj(file))
+        source = nibabel.arrayproxy.ArrayProxy(file, header, mmap=False)
+        options.check_size((*source.shape, len(source.dtype.names or "1")))
+        size = source.offset + math.prod(source.shape) * source.dtype.itemsize
+        options.check_stored(size // _MOST_DEFLATED if zipped else size, path)
+        data = source.get_unscaled()
         file.read(1)  # Only at its end does gzip compare the checksum.
     for repair in repairs:
         warn(f"the header was repaired: {repair}")
     axes = _AXES[: data.ndim] if data.ndim > 1 else "N"
-    metadata = _metadata(source.header, axes)
+    metadata = _metadata(header, axes)
     if data.dtype.names:
         metadata |= {"color": "rgb"} | ({"alpha": "straight"} if "A" in data.dtype.names else {})
         return Image(recfunctions.structured_to_unstructured(data), axes + "C", metadata)
-    data = data.astype(data.dtype.newbyteorder("="), copy=False)
-    slope, inter = float(source.dataobj.slope), float(source.dataobj.inter)
-    if (slope, inter) != (1, 0):
-        metadata["scaling"] = {"slope": slope, "inter": inter, "dtype": data.dtype.name}
-        # A large intercept would push the steps out of float32's 24 bits.
-        least = np.float64 if abs(inter / slope) > 2**17 else np.float32
-        data = data.astype(np.promote_types(working_dtype(data.dtype), least)) * slope + inter
-    return Image(data, axes, metadata)
+    image = Image(data.astype(data.dtype.newbyteorder("="), copy=False), axes, metadata)
+    return scaled(image, float(source.slope), float(source.inter))
+
+
+def _mended(header: Any) -> Any:
+    """Put right what other programs read and nibabel refuses."""
+    units = int(header["xyzt_units"])
+    known = sum(code for code in (units % 8, units // 8 * 8) if code in _UNIT_CODES)
+    if known != units:
+        warn(f"the header's units ({units}) are not all known, and the others were left out")
+        header["xyzt_units"] = known
+    fields = ("quatern_b", "quatern_c", "quatern_d")
+    if (length := math.hypot(*(header[field] for field in fields))) > 1:
+        for field in fields:
+            header[field] /= length
+    return header
 
 
 def _metadata(header: Any, axes: str) -> dict[str, Any]:
@@ -71,8 +87,10 @@ def _metadata(header: Any, axes: str) -> dict[str, Any]:
 def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
     metadata = image.metadata
     kept = {"spacing", "affine", "time_step", "nifti_extensions"}
+    image, *scaling = unscaled(with_nan(image, "NIfTI"))
     data, axes = _in_nifti_order(image, kept)
-    data, scaling = _stored_values(data, metadata.get("scaling"))
+    if data.dtype.kind == "b" or data.dtype == np.float16:
+        data = data.astype(np.uint8 if data.dtype.kind == "b" else np.float32)
     stored = metadata.get("nifti_header", b"")
     large = len(stored) == _NIFTI2_HEADER_SIZE or max(data.shape) >= 2**15
     kind: Any = nibabel.Nifti2Image if large else nibabel.Nifti1Image
@@ -84,6 +102,7 @@ def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
         result = kind(data, None, old, dtype=data.dtype)
     header = result.header
     header.set_slope_inter(*scaling)
+    header["vox_offset"] = 0  # to be worked out, now that the extensions may differ
     _set_geometry(header, metadata, axes)
     sliced = header.get_dim_info()[2]
     if old and sliced is not None and old["dim"][sliced + 1] != header["dim"][sliced + 1]:
@@ -121,21 +140,6 @@ def _in_nifti_order(image: Image, kept: set[str]) -> tuple[Array, str]:
     kept |= {"color"} | ({"alpha"} if image.metadata.get("alpha") == "straight" else set())
     pixel = np.dtype([(name, "u1") for name in "RGBA"[: image.length("C")]])
     return np.ascontiguousarray(arranged(image, axes + "C")).view(pixel)[..., 0], axes
-
-
-def _stored_values(data: Array, scaling: Any) -> tuple[Array, tuple[float, float]]:
-    """Undo the source's scaling, if its integers can still hold the values."""
-    if data.dtype.kind == "b" or data.dtype == np.float16:
-        data = data.astype(np.uint8 if data.dtype.kind == "b" else np.float32)
-    if not scaling or data.dtype.kind != "f":
-        return data, (1.0, 0.0)
-    raw, dtype = (data - scaling["inter"]) / scaling["slope"], np.dtype(scaling["dtype"])
-    if dtype.kind in "iu":
-        limits = np.iinfo(dtype)
-        if not limits.min - 0.5 <= raw.min() <= raw.max() <= limits.max + 0.5:
-            warn(f"the values no longer fit the source's scaled {dtype}: they are {data.dtype} now")
-            return data, (1.0, 0.0)
-    return cast_result(raw, dtype), (scaling["slope"], scaling["inter"])
 
 
 def _set_geometry(header: Any, metadata: dict[str, Any], axes: str) -> None:

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from ..._lazy import engine, is_lazy
+from .._holes import with_nan
 from .._image import Image, unnamed
 from .._options import ReadOptions, WriteOptions
-from .._problems import FileError, warn
+from .._problems import warn
 from .._streaming import RawArray
 
 
@@ -21,8 +22,7 @@ def read(path: Path, options: ReadOptions) -> Image:
     options.check_array(shape, dtype)
     if not options.is_lazy(shape):
         options.check_size(shape)
-    if path.stat().st_size < offset + math.prod(shape) * dtype.itemsize:
-        raise FileError("the NumPy file is cut off")
+    options.check_stored(offset + math.prod(shape) * dtype.itemsize, path)
     if options.is_lazy(shape):
         source = RawArray(path.absolute(), shape[::-1] if is_fortran else shape, dtype, offset)
         data = engine().from_source(source)
@@ -33,7 +33,7 @@ def read(path: Path, options: ReadOptions) -> Image:
 
 
 def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
-    data = image.data
+    data = with_nan(image, "a .npy file").data
     with path.open("wb") as file:
         if is_lazy(data):
             header = {"descr": data.dtype.str, "fortran_order": False, "shape": data.shape}

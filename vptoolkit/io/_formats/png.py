@@ -1,9 +1,10 @@
 """PNG: pixels through libpng, which keeps 16-bit colour, and chunks and animation by Pillow."""
 
 import io
+import re
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -18,35 +19,50 @@ from .._geometry import density, from_density
 from .._image import Image
 from .._options import ReadOptions, WriteOptions
 from .._pictures import converted_keys, fit, indexed, low_bits, picture
-from .._problems import FileError, collected_log
-from ._pillow import animation_options, decode, to_pillow
+from .._problems import FileError, collected_log, warn
+from ._pillow import animation_options, decode, is_grey, to_pillow
 
 _Chunk = tuple[bytes, bytes]
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _COLOR_CHUNKS = (b"gAMA", b"cHRM", b"sRGB", b"cICP")
 _XMP_KEY = "XML:com.adobe.xmp"
+_RAW_PROFILES = {"Raw profile type exif": "exif", "Raw profile type xmp": "xmp"}
 _GREY, _PALETTE = 0, 3
+_LONGEST_SIDE = 10**6  # libpng's limit
+_LONGEST_CHUNK = 2**26
+_PACKED = (b"iCCP", b"zTXt", b"iTXt")
 
 
 def read(path: Path, options: ReadOptions) -> Image:
     content = path.read_bytes()
     chunks = list(_chunks(content))
     width, height, bits, color_type = struct.unpack(">IIBB", chunks[0][1][:10])
+    if max(width, height) > _LONGEST_SIDE:
+        raise FileError(
+            f"a PNG file with a side of over {_LONGEST_SIDE:,} pixels can't be read: convert it to "
+            "TIFF, such as with vips"
+        )
     has_key = any(name == b"tRNS" for name, _ in chunks)
     channels = {0: 1, 2: 3, 3: 3, 4: 2, 6: 4}[color_type] + has_key
     options.check_size((height, width, channels))
     metadata = _metadata(chunks)
+    content = _joined(chunk for chunk in chunks if chunk[0] not in _PACKED)
     if any(name == b"acTL" for name, _ in chunks):
         with PngImagePlugin.PngImageFile(io.BytesIO(content)) as source:
             count = source.n_frames - source.default_image
             if source.n_frames > 1 and (bits == 16 or count == 1):
-                raise FileError("animations of 16 bits, or of one hidden frame, can't be read")
+                raise FileError(
+                    "animations of 16 bits, or of one hidden frame, can't be read: convert it to "
+                    "a TIFF stack, such as with ffmpeg"
+                )
             if count > 1:
                 return decode(source, metadata, options, count)
     with collected_log("imagecodecs"):  # libpng remarks on harmless things, such as interlacing.
         data = imagecodecs.png_decode(content)
     if color_type == _PALETTE:
         metadata["palette"] = True
+        if is_grey(dict(chunks)[b"PLTE"]) and "icc_profile" not in metadata:
+            data = np.ascontiguousarray(data[..., 2:])
     elif bits < 8:
         metadata["bits"] = bits
     return upright(picture(data.reshape(1, height, width, -1), metadata))
@@ -68,19 +84,57 @@ def _chunks(content: bytes) -> Iterator[_Chunk]:
         yield name, body
 
 
+def _joined(chunks: Iterable[_Chunk]) -> bytes:
+    file = io.BytesIO()
+    for name, body in chunks:
+        PngImagePlugin.putchunk(file, name, body)
+    return _SIGNATURE + file.getvalue()
+
+
+def _unpacked(name: bytes, body: bytes) -> _Chunk:
+    """Inflate a profile or a text, which Pillow does only up to 1 MB."""
+    key, _, rest = body.partition(b"\0")
+    if name == b"iTXt":
+        if not rest.startswith(b"\1"):
+            return name, body
+        *labels, packed = rest[2:].split(b"\0", 2)
+        key = b"\0".join([key, b"", b"", *labels])
+    else:
+        packed = rest[1:]
+    inflater = zlib.decompressobj()
+    plain = inflater.decompress(packed, _LONGEST_CHUNK)
+    if inflater.unconsumed_tail:
+        raise FileError(f"its {name.decode()} chunk is over the limit of {_LONGEST_CHUNK:,} bytes")
+    return (name, plain) if name == b"iCCP" else (name.replace(b"zT", b"tE"), key + b"\0" + plain)
+
+
 def _metadata(chunks: list[_Chunk]) -> dict[str, Any]:
     # Pillow's handlers, fed one chunk at a time: it finds those after the pixels only by decoding.
     file = io.BytesIO()
     stream = PngImagePlugin.PngStream(file)
+    info = stream.im_info
     for name, body in chunks:
-        if name in (b"iCCP", b"eXIf", b"pHYs", b"tEXt", b"zTXt", b"iTXt"):
+        try:
+            name, body = _unpacked(name, body) if name in _PACKED else (name, body)
+        except zlib.error:
+            warn(f"the {name.decode()} chunk is damaged, and was left out")
+            continue
+        if name == b"iCCP":
+            info["icc_profile"] = body
+        elif name in (b"eXIf", b"pHYs", b"tEXt", b"iTXt"):
             file.seek(0)
             file.write(body)
             file.seek(0)
             stream.call(name, 0, len(body))
-    info = stream.im_info
     metadata = {key: info[key] for key in ("icc_profile", "exif", "xmp") if info.get(key)}
-    metadata["text"] = {k: str(v) for k, v in stream.im_text.items() if k not in (_XMP_KEY, "exif")}
+    texts = {
+        key: str(text) for key, text in stream.im_text.items() if key not in (_XMP_KEY, "exif")
+    }
+    for title, key in _RAW_PROFILES.items():  # ImageMagick's: a title, a length and hex digits
+        if found := re.fullmatch(r"\n.*\n *\d+\n([0-9a-fA-F\n]+)", texts.get(title, "")):
+            metadata.setdefault(key, bytes.fromhex(found[1]))
+            del texts[title]
+    metadata["text"] = texts
     metadata["png_color"] = {name.decode(): body for name, body in chunks if name in _COLOR_CHUNKS}
     if "dpi" in info:
         # PNG counts whole pixels a metre, so 300 dpi comes back as 299.9994.
@@ -92,7 +146,7 @@ def _metadata(chunks: list[_Chunk]) -> dict[str, Any]:
 
 
 def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
-    fitted = fit(image, "PNG", deep=True, alpha=True, frames=True)
+    fitted = fit(image, "PNG", deep=True, alpha=True, frames=True, longest=_LONGEST_SIDE)
     kept = converted_keys(image, fitted)
     kept |= {"icc_profile", "png_color", "exif", "xmp", "text", "durations", "time_step"}
     extra = list(_metadata_chunks(fitted))
@@ -100,10 +154,7 @@ def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
         extra.append((b"pHYs", resolution))
         kept.add("spacing")
     header, *rest = _still(fitted) if len(fitted.data) == 1 else _animated(fitted)
-    with path.open("wb") as file:
-        file.write(_SIGNATURE)
-        for name, body in (header, *extra, *rest):
-            PngImagePlugin.putchunk(file, name, body)
+    path.write_bytes(_joined([header, *extra, *rest]))
     return kept
 
 
@@ -153,6 +204,8 @@ def _metadata_chunks(image: Image) -> Iterator[_Chunk]:
         yield b"eXIf", exif.removeprefix(b"Exif\0\0")
     texts = PngImagePlugin.PngInfo()
     for key, text in metadata.get("text", {}).items():
+        if not re.fullmatch("[ -~\xa1-\xff]{1,79}", key):
+            raise FileError(f"the name of a PNG text is 1 to 79 Latin-1 characters, not {key!r}")
         texts.add_text(key, text)
     if "xmp" in metadata:
         texts.add_itxt(_XMP_KEY, metadata["xmp"])

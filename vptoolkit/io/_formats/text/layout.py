@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...._checks import Array
-from ..._problems import FileError
-from .numbers import is_missing, is_number
+from ..._problems import FileError, warn
+from .numbers import is_missing, is_number, rough_value
 from .rows import TextRow
 
 _TIME = re.compile(
@@ -22,6 +22,14 @@ _TIME = re.compile(
 _PERHAPS_TIME = re.compile(
     r"(|t|x|n|i|s|ms|sec|secs|seconds?|samples?|index|frame|.*time.*)([\W_].*)?", re.IGNORECASE
 )
+# A spectrum's or a profile's axis, if it only rises or only falls.
+_ABSCISSA = re.compile(
+    r"(.*[\W_])?(wave ?(length|number)s?|lambda|\N{GREEK SMALL LETTER LAMDA}|freq(uency)?|shift|m/z"
+    r"|energy|2[\W_]?(theta|\N{GREEK SMALL LETTER THETA})|angle|depth|distance|position)([\W_].*)?"
+    r"|nm|cm-1|1/cm|ppm|k?hz|k?ev|q",
+    re.IGNORECASE,
+)
+_IDENTIFIER = re.compile(r"(?i:(.*[\W_])?(id|label|subject|zip|serial))|.*[a-z](ID|Id)")
 _GARBLED = re.compile(r"#[A-Z/0]+[!?]|-?\d*[.,]\d+\S*$")
 
 
@@ -32,19 +40,24 @@ class TableLayout:
     header: TextRow | None
     data: list[TextRow]
     numeric: list[bool]
+    in_rows: bool = False
+    """Whether the header holds an axis, such as wavenumbers, and each row is a signal along it."""
 
 
-def find_layout(rows: list[TextRow]) -> TableLayout:
+def find_layout(rows: list[TextRow], may_be_in_rows: bool) -> TableLayout:
     """Find the data rows by their likeness to most rows, and the header above them."""
-    sample = [row.cells for row in rows[-400:] if any(map(is_number, row.cells))]
-    if not sample:
-        raise FileError("it holds no numbers")
-    width = Counter(map(len, reversed(sample))).most_common(1)[0][0]
+    with_numbers = (row.cells for row in reversed(rows) if any(map(is_number, row.cells)))
+    sample = list(itertools.islice(with_numbers, 400))[::-1]
+    width, count = (Counter(map(len, reversed(sample))).most_common(1) or [(0, 0)])[0]
+    if not count or (count == 1 and _is_header(sample[-1], rows)):
+        raise FileError("it holds no numbers: there are no rows of data")
     columns = list(zip(*(cells for cells in sample if len(cells) == width), strict=True))
     numeric = [_mostly(column, is_number) for column in columns]
     dated = [_mostly(column, _has_digit) for column in columns]
     if not any(numeric):
         raise FileError("none of its columns is made of numbers")
+    if may_be_in_rows and (layout := _spectra_in_rows(rows, width)):
+        return layout
 
     belongs = functools.partial(_is_data, numeric=numeric, dated=dated)
     start = next((index for index, row in enumerate(rows) if belongs(row)), None)
@@ -52,13 +65,93 @@ def find_layout(rows: list[TextRow]) -> TableLayout:
         raise FileError("none of its rows has a number in every column of numbers")
     while start > 0 and _is_faulty_data(rows[start - 1], rows[start], numeric, start > 1):
         start -= 1
-    if width > 1 and rows[start].cells == ["", *map(str, range(width - 1))]:
-        start += 1  # The header that pandas writes for columns without names.
+    if width > 1 and start + 1 < len(rows) and _names_by_number(rows[start], rows[start + 1 :]):
+        start += 1
     stop = len(rows)
     while stop > start + 1 and not belongs(rows[stop - 1]) and _is_footer(rows, stop - 1, width):
         stop -= 1
     data = [_of_width(row, width) for row in rows[start:stop]]
     return TableLayout(_header(rows[:start], data), data, numeric)
+
+
+def _is_header(cells: list[str], rows: list[TextRow]) -> bool:
+    """Tell whether the only row of its width is a row of names, such as ``CH 1 (V)``."""
+    is_named = any(len(row.cells) == len(cells) and row.cells is not cells for row in rows)
+    return not is_named and not all(_has_digit(cell) or is_missing(cell) for cell in cells)
+
+
+def _names_by_number(row: TextRow, below: list[TextRow]) -> bool:
+    """Tell a header with an empty corner and numbers for names, as pandas writes one."""
+    is_index = all(other.cells[0] for other in below[:400])
+    return not row.cells[0] and is_index and _is_axis(row.cells[1:])
+
+
+def _is_axis(cells: list[str]) -> bool:
+    if not all(map(is_number, cells)):
+        return False
+    steps = np.diff([rough_value(cell) for cell in cells])
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
+def _spectra_in_rows(rows: list[TextRow], width: int) -> TableLayout | None:
+    """Recognise a header of labels and then an axis, over rows of labels and then a signal."""
+    full = [row for row in rows if len(row.cells) == width and any(map(is_number, row.cells[1:]))]
+    if len(full) < 2 or is_number(full[0].cells[0]):
+        return None
+    header, places = full[0], [i for i, cell in enumerate(full[0].cells) if is_number(cell)]
+    axis = header.cells[places[0] : places[-1] + 1]
+    index = [row.cells[0] for row in full[1:]]
+    if len(axis) < 3 or not _is_axis(axis) or not all(index):
+        return None
+    is_wide = len(axis) > max(len(index), 15)
+    if header.cells[0]:  # a name, unlike the labels under it, and not that of an axis
+        forms = {re.sub(r"\d+", "0", cell) for cell in index}
+        is_name = not _has_digit(header.cells[0]) and header.cells[0] not in forms
+        is_along = _TIME.fullmatch(header.cells[0]) or _ABSCISSA.fullmatch(header.cells[0])
+        if not (is_wide and is_name) or is_along or not _is_even(axis):
+            return None
+    elif not is_wide:
+        if axis == [*map(str, range(len(axis)))]:
+            return None
+        counts = all(cell.isdecimal() for cell in index) and int(index[0]) <= 1
+        if len(index) > len(axis) and _is_axis(index) and not counts:
+            warn("its first row and its first column both look like an axis: the column was taken")
+            return None
+    for place in {*range(1, width)} - {*places}:  # a label, unless it is a faulty part of the axis
+        name = header.cells[place]
+        is_faulty = is_missing(name) or _GARBLED.match(name) or re.search(r"\s-?\d+[.,]\d+$", name)
+        if is_faulty and any(is_number(row.cells[place]) for row in full[1:]):
+            raise FileError(f"line {header.line}, column {place + 1}: {name!r} is not a number")
+    stop = len(rows)
+    while rows[stop - 1].line > full[1].line and _is_closing(rows, stop - 1, width):
+        stop -= 1
+    data = [_of_width(row, width) for row in rows[:stop] if row.line > header.line]
+    return TableLayout(header, data, [i in places for i in range(width)], in_rows=True)
+
+
+def _is_closing(rows: list[TextRow], index: int, width: int) -> bool:
+    """A remark or a total. A mean of spectra is a spectrum."""
+    return _is_footer(rows, index, width) and not re.match(
+        r"(?i)mean|average", rows[index].cells[0]
+    )
+
+
+def _is_even(axis: list[str]) -> bool:
+    """Tell an instrument's axis, whose steps change slowly, from values that happen to rise."""
+    steps = np.abs(np.diff([rough_value(cell) for cell in axis]))
+    return bool(steps.max() < 20 * steps.min())
+
+
+def identifier_columns(names: list[str], layout: TableLayout) -> tuple[list[int], list[int]]:
+    """Return the columns of digits that name their rows: by their name, and by leading zeros."""
+    named, padded = [], []
+    for index in itertools.compress(range(len(names)), layout.numeric):
+        if all(row.cells[index].isdecimal() or not row.cells[index] for row in layout.data):
+            if _IDENTIFIER.fullmatch(names[index]):
+                named.append(index)
+            elif any(re.match(r"0\d", row.cells[index]) for row in layout.data):
+                padded.append(index)
+    return named, padded
 
 
 def _is_data(row: TextRow, numeric: list[bool], dated: list[bool]) -> bool:
@@ -150,15 +243,20 @@ def time_columns(
         return _chosen(names, str(choice))
     if len(values) == 1:
         return [i for i in values if named and len(names) > 1 and names[i].lower() == "time"]
-    found = []
+    by_name, by_place = [], []
     for index, column in values.items():
         steps = np.diff(column[np.isfinite(column)])
         rises = bool((steps >= 0).all() and steps.any())
-        first = index == 0 and len(steps) > 1 and bool((steps > 0).all() or (steps < 0).all())
-        by_name = _TIME.fullmatch(names[index]) or (rises and _PERHAPS_TIME.fullmatch(names[index]))
-        if first or (named and by_name):
-            found.append(index)
-    return found if len(found) < len(values) else found[:1]
+        is_strict = len(steps) > 0 and bool((steps > 0).all() or (steps < 0).all())
+        patterns = [_TIME, *[_PERHAPS_TIME] * rises, *[_ABSCISSA] * is_strict]
+        if named and any(pattern.fullmatch(names[index]) for pattern in patterns):
+            by_name.append(index)
+        elif index == 0 and len(steps) > 1 and is_strict:
+            by_place.append(bool(np.allclose(steps, steps[0], rtol=0.01, atol=0)))
+    # Beside a named axis, a first column that only rises is a signal unless its steps are even.
+    if by_place and (not by_name or (by_place[0] and len(by_name) + 1 < len(values))):
+        return [0, *by_name]
+    return by_name if len(by_name) < len(values) else by_name[:1]
 
 
 def _chosen(names: list[str], choice: str) -> list[int]:

@@ -43,6 +43,13 @@ def is_number(cell: str) -> bool:
     return bool(_GRAMMARS["."].fullmatch(plain) or _GRAMMARS[","].fullmatch(plain))
 
 
+def rough_value(cell: str) -> float:
+    """Return a number's value before the file's decimal mark is known."""
+    plain = _plain(cell)
+    mark = "." if _GRAMMARS["."].fullmatch(plain) and "." in plain else ","
+    return float(plain.translate(_CLEANUP[mark if _GRAMMARS[mark].fullmatch(plain) else "."]))
+
+
 def is_missing(cell: str) -> bool:
     """Return whether `cell` stands for a value that isn't there."""
     return cell.lower() in _MISSING

@@ -2,6 +2,7 @@
 
 import io
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,9 @@ from ..._geometry import SECONDS
 from ..._image import Image
 from ..._options import ReadOptions
 from ..._problems import FileError, warn
-from .layout import TableLayout, find_layout, time_columns
+from .layout import TableLayout, find_layout, identifier_columns, time_columns
 from .numbers import decimal_mark, is_missing, is_number, normalised
-from .rows import decode, find_delimiter, split
+from .rows import TextRow, decode, find_delimiter, split, unshielded
 
 _MOST_BYTES_A_SAMPLE = 256
 _WITH_UNIT = re.compile(r"[-+]?[$€£]\s?[-+]?\d[\d.,]*|[-+]?\d[\d.,]*\s?[^\d\s]{1,4}")
@@ -29,22 +30,28 @@ def read(path: Path, options: ReadOptions) -> Image:
     if not text.strip():
         raise FileError("the file is empty")
     delimiter = find_delimiter(lines, options.decimal)
-    layout = find_layout(list(split(lines, delimiter)))
+    layout = find_layout(list(split(lines, delimiter)), options.time_column is None)
     options.check_size((len(layout.data), sum(layout.numeric)))
     _warn_of_gaps(layout, lines)
-    names = layout.header.cells if layout.header else [""] * len(layout.numeric)
+    notes, labels = _notes(lines, layout, delimiter), None
+    if in_rows := layout.in_rows:
+        layout, labels = _transposed(layout, options.decimal, delimiter)
+    header = layout.header.cells if layout.header else [""] * len(layout.numeric)
+    names = [unshielded(name) for name in header]
     numbers, mark = _numbers(layout, names, delimiter, options.decimal)
     values = {i: np.array([cell or "nan" for cell in cells], float) for i, cells in numbers.items()}
-    times = time_columns(names, values, options.time_column, layout.header is not None)
-    signals = [index for index in values if index not in times]
-    if not signals:
-        raise FileError("it has no column of numbers besides the time column")
+    if in_rows:
+        times, signals = [0], list(values)[1:]
+    else:
+        times, signals = _roles(layout, names, values, options.time_column)
+    numbers = {index: cells for index, cells in numbers.items() if index in times + signals}
 
     longest = max(max(map(_significant_digits, numbers[index])) for index in signals)
     metadata: dict[str, Any] = {
         "channel_names": [names[index] for index in signals] if layout.header else None,
         "columns": _kept_columns(layout, names, numbers, signals),
-        "notes": _notes(lines, layout, delimiter),
+        "notes": notes,
+        "row_labels": labels,
         "table": {
             "extension": path.suffix.lower(),
             "delimiter": delimiter,
@@ -52,7 +59,8 @@ def read(path: Path, options: ReadOptions) -> Image:
             "encoding": encoding,
             "newline": "\r\n" if "\r\n" in text else "\n",
             "digits": min(17, max(9, longest)),
-        },
+        }
+        | ({"in_rows": True} if in_rows else {}),
     }
     if times and times[-1] in values:
         metadata["sample_rate"] = _sample_rate(values[times[-1]], names[times[-1]])
@@ -60,6 +68,40 @@ def read(path: Path, options: ReadOptions) -> Image:
     if len(signals) == 1:
         return Image(values[signals[0]], "N", metadata)
     return Image(np.stack([values[index] for index in signals], axis=1), "NC", metadata)
+
+
+def _roles(
+    layout: TableLayout, names: list[str], values: dict[int, Array], choice: str | int | None
+) -> tuple[list[int], list[int]]:
+    """Return the time columns and the signals. Identifiers are neither, unless they are all."""
+    named, padded = identifier_columns(names, layout)
+    values = {index: column for index, column in values.items() if index not in named} or values
+    times = time_columns(names, values, choice, layout.header is not None)
+    signals = [index for index in values if index not in times]
+    if not signals:
+        raise FileError("it has no column of numbers besides the time column")
+    if not set(signals) - set(padded):
+        return times, signals
+    for index in set(signals) & set(padded):
+        warn(f"{_label(names, index)} has leading zeros: it is kept as text, not filtered")
+    return times, [index for index in signals if index not in padded]
+
+
+def _transposed(
+    layout: TableLayout, mark: str | None, delimiter: str
+) -> tuple[TableLayout, dict[str, list[list[str]]]]:
+    """Make columns of the signals in rows. Also return the labels that follow the first."""
+    rows = [row for row in (layout.header, *layout.data) if row]
+    # Checked as they lie in the file, so that a fault is reported on its own line.
+    _numbers(replace(layout, data=rows), rows[0].cells, delimiter, mark)
+    columns = [list(cells) for cells in zip(*(row.cells for row in rows), strict=True)]
+    first, end = layout.numeric.index(True), layout.numeric.index(True) + sum(layout.numeric)
+    header, *data = (TextRow(rows[0].line, cells) for cells in (columns[0], *columns[first:end]))
+    sides = {"before": columns[1:first], "after": columns[end:]}
+    labels = {
+        side: [[*map(unshielded, c)] for c in found] for side, found in sides.items() if found
+    }
+    return TableLayout(header, data, [True] * len(rows)), labels
 
 
 def _warn_of_gaps(layout: TableLayout, lines: list[str]) -> None:
@@ -95,10 +137,10 @@ def _kept_columns(
 ) -> list[dict[str, Any]]:
     columns: list[dict[str, Any]] = []
     for index, name in enumerate(names):
-        cells = numbers.get(index) or [row.cells[index] for row in layout.data]
+        cells = numbers.get(index) or [unshielded(row.cells[index]) for row in layout.data]
         if index in signals or not (name or any(cells)):
             continue
-        if index not in numbers:
+        if not layout.numeric[index]:
             _warn_if_like_numbers(cells, _label(names, index))
         position = len(columns) + sum(signal < index for signal in signals)
         columns.append(

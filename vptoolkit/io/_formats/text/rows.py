@@ -5,7 +5,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from ..._problems import FileError, warn
@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]{2,}[!?]?\s*([,;\t|]|$))|%|//|```)")
+_FORMULA = re.compile(r"'*[=+\-@]")
 _SAMPLE = 400
 
 
@@ -52,6 +53,17 @@ def decode(content: bytes) -> tuple[str, str]:
     return text, encoding
 
 
+def shielded(cell: str) -> str:
+    """Put a quote before text that a spreadsheet would run as a formula."""
+    is_formula = _FORMULA.match(cell) and not (is_number(cell) or is_missing(cell))
+    return f"'{cell}" if is_formula else cell
+
+
+def unshielded(cell: str) -> str:
+    """Undo `shielded`."""
+    return cell[1:] if cell.startswith("'") and shielded(cell[1:]) == cell else cell
+
+
 def is_comment(line: str) -> bool:
     """Return whether the line starts as a comment does (a spreadsheet's #N/A is none)."""
     return bool(_COMMENT.match(line))
@@ -77,7 +89,8 @@ def find_delimiter(lines: Sequence[str], decimal: str | None) -> str:
     """Return the delimiter. A single column gets a semicolon, which leaves commas in numbers."""
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         return declared[1]
-    sample = lines[-_SAMPLE:]
+    with_digits = (line for line in reversed(lines) if any(map(str.isdigit, line)))
+    sample = list(islice(with_digits, _SAMPLE))[::-1]
     for delimiter in ";\t|":
         if _share_of_numbers(sample, delimiter):
             return delimiter

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 
 from ...._checks import Array
+from ..._holes import with_nan
 from ..._image import Image, arranged
 from ..._options import WriteOptions
 from ..._problems import FileError
+from .rows import shielded
 
 
 def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
     if "N" not in image.axes:
         raise FileError(f"text holds signals, not the axes {image.axes}: write .tif or .npy")
-    data = arranged(image, "NC", "text")
+    data = arranged(with_nan(image, "text"), "NC", "text")
     if data.dtype.kind == "c":
         raise FileError("text can't hold complex values: write .npy")
     metadata = image.metadata
@@ -34,8 +36,19 @@ def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
         cells = other["cells"]
         if other["numeric"]:
             cells = [cell.replace(".", mark) or "nan" for cell in cells]
+        else:
+            cells = list(map(shielded, cells))
         columns.insert(other["position"], cells)
         names.insert(other["position"], other["name"])
+    rows = [*[tuple(map(shielded, names))] * has_header, *zip(*columns, strict=True)]
+    kept = {"channel_names", "columns", "notes", "sample_rate"}
+    if style.get("in_rows") and has_header:
+        before, after = (
+            [tuple(map(shielded, cells)) for cells in metadata.get("row_labels", {}).get(side, [])]
+            for side in ("before", "after")
+        )
+        rows = list(zip(rows[0], *before, *rows[1:], *after, strict=True))
+        kept.add("row_labels")
 
     newline = style.get("newline", "\n")
     notes = {place: list(lines) for place, lines in metadata.get("notes", {}).items()}
@@ -44,16 +57,15 @@ def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter, lineterminator=newline)
     text.writelines(line + newline for line in notes.get("above", []))
-    if has_header:
-        writer.writerow(names)
+    writer.writerows(rows[:has_header])
     text.writelines(line + newline for line in notes.get("under", []))
-    writer.writerows(zip(*columns, strict=True))
+    writer.writerows(rows[has_header:])
     text.writelines(line + newline for line in notes.get("after", []))
     try:
         path.write_bytes(text.getvalue().encode(style.get("encoding", "utf-8")))
     except UnicodeEncodeError:
         path.write_bytes(text.getvalue().encode("utf-8-sig"))
-    return {"channel_names", "columns", "notes", "sample_rate"}
+    return kept
 
 
 def _separators(style: dict[str, Any], extension: str) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""TIFF, with the ImageJ and OME conventions for stacks, through tifffile."""
+"""TIFF, with the ImageJ and OME conventions for stacks and GeoTIFF for maps, through tifffile."""
 
 from .reading import read
 from .writing import write

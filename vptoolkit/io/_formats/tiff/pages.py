@@ -33,8 +33,6 @@ class _Pages(FileArray):
 def lazy_pixels(path: Path, file: Any, series: list[Any]) -> Any:
     """Return the pixels as a Dask array, or None if they can only be read whole."""
     first, page = series[0], series[0].keyframe
-    if page.photometric == tifffile.PHOTOMETRIC.PALETTE and not file.is_imagej:
-        return None
     if len(series) == 1 and first.dataoffset is not None and not first.is_multifile:
         dtype = first.dtype.newbyteorder(file.byteorder)
         return engine().from_source(RawArray(path.absolute(), first.shape, dtype, first.dataoffset))

@@ -1,5 +1,6 @@
 """Reading a TIFF file's pixels, axes and metadata."""
 
+import re
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -9,82 +10,118 @@ import tifffile
 from tifffile import EXTRASAMPLE, PHOTOMETRIC
 
 from ...._checks import Array
+from ...._masks import equal_to, join
 from ..._exif import upright
 from ..._geometry import SECONDS, from_density, in_one_unit
-from ..._image import Image
+from ..._image import Image, arranged
 from ..._options import ReadOptions
 from ..._problems import FileError, collected_log, warn
-from . import tags
+from . import geo, tags
 from .pages import lazy_pixels
+from .series import check_extent, check_planes, main_series, mask_series
 
 # tifffile logs these, and goes on with the pages that it has, or with zeros.
 _SIGNS_OF_DAMAGE = ("invalid", "corrupt", "failed to re", "missing", "no pages", "expected")
+# An orientation out of range means upright, and the others are read here or not at all.
+_BESIDE_THE_POINT = re.compile("ORIENTATION|GDAL_NODATA|read (display settings|comments)")
 
 
 def read(path: Path, options: ReadOptions) -> Image:
     with collected_log("tifffile") as complaints, tifffile.TiffFile(path) as file:
-        series = _main_series(file)
-        _check_extent(file, series)
+        if file.is_ome:
+            check_planes(file, path)
+        series, outer = main_series(file, options)
+        check_extent(file, series)
         _refuse_damage(complaints)
-        page = series[0].keyframe
+        page, masks = series[0].keyframe, mask_series(file, series)
+        metadata = _metadata(file, series, masks)
+        table = _palette(page, metadata, file.is_imagej or file.is_ome)
         shape = (len(series), *series[0].shape)
-        data = lazy_pixels(path, file, series) if options.is_lazy(shape) else None
+        can_wait = table is None and masks is None and options.is_lazy(shape)
+        data = lazy_pixels(path, file, series) if can_wait else None
         if data is None:
-            options.check_size(shape)
+            options.check_size(shape if table is None else (*shape, table[0].size))
             parts = [one.asarray(maxworkers=options.workers) for one in series]
             data = np.stack(parts) if len(parts) > 1 else parts[0]
-        axes = "I" * (len(series) > 1) + series[0].axes
+        axes = outer + series[0].axes
+        if table is not None:
+            data, axes = table[data.astype(np.intp)], axes + "S" * (table.ndim - 1)
+        else:
+            data = _interpreted(data, page, metadata)
+        if masks is not None:
+            sides = [
+                1 if axis == "S" else side for axis, side in zip(axes, data.shape, strict=True)
+            ]
+            invalid = (masks.asarray() == 0).reshape(sides)
+            data = join(data, invalid | equal_to(data, metadata.get("nodata")))
         _refuse_damage(complaints)
-        metadata = _page_metadata(page)
-        if file.is_ome:
-            metadata |= _ome_metadata(file.ome_metadata or "", metadata["unread"])
-        elif file.is_imagej:
-            metadata |= _imagej_metadata(file.imagej_metadata or {}, page, axes, metadata["unread"])
-        elif page.description and not page.is_shaped:
-            metadata["text"]["Description"] = page.description
-        elif page.is_shaped and (file.shaped_metadata or [{}])[0].keys() - {"shape", "axes"}:
-            metadata["unread"].append("the fields of the JSON description")
-        if len(series) < len(file.series) or len(series[0].levels) > 1:
-            metadata["unread"].append("the copies at lower resolution")
-        metadata["tiff"] = {"ome": file.is_ome, "compressed": page.compression != 1}
-        data, axes = _interpreted(data, axes, page, metadata, file.is_imagej)
-        orientation = page.tags.valueof(tags.ORIENTATION)
+        orientation = 1 if "crs" in metadata else page.tags.valueof(tags.ORIENTATION)
+        written_as = re.fullmatch(tags.SOFTWARE_WITH_AXES.format("([A-Z]+)"), page.software)
     for complaint in complaints:
-        if "ORIENTATION" not in complaint:  # One that is out of range means upright.
+        if not _BESIDE_THE_POINT.search(complaint):
             warn(f"tifffile reports: {complaint}")
-    image = Image(data, _our_axes(axes), {key: value for key, value in metadata.items() if value})
+    image = Image(data, _our_axes(axes), metadata)
+    if written_as and set(image.axes) <= set(written_as[1]):
+        image = Image(arranged(image, written_as[1]), written_as[1], metadata)
     return upright(image, orientation) if "X" in image.axes else image
 
 
 def _refuse_damage(complaints: list[str]) -> None:
     for complaint in complaints:
         harmless = "TiffTag " in complaint and "offset" not in complaint
+        harmless |= bool(_BESIDE_THE_POINT.search(complaint))
         if not harmless and any(sign in complaint.lower() for sign in _SIGNS_OF_DAMAGE):
             detail = complaint.rpartition("> ")[2]
             raise FileError(f"the TIFF file is cut off or damaged ({detail})")
 
 
-def _main_series(file: Any) -> list[Any]:
-    """Return the series that make up the image: one, or one for each page of a plain stack."""
-    series = [one for one in file.series if not one.keyframe.is_reduced] or file.series
-    if not series:
-        raise FileError("the TIFF file is cut off or damaged: it has no pages")
-    kinds = {(one.shape, one.dtype, one.axes) for one in series}
-    if len(kinds) > 1 or (len(series) > 1 and file.is_ome):
-        shapes = ", ".join(str(one.shape) for one in series[:3])
-        raise FileError(f"it holds {len(series)} separate images ({shapes}): save each by itself")
-    return series
+def _metadata(file: Any, series: list[Any], masks: Any) -> dict[str, Any]:
+    page = series[0].keyframe
+    metadata = _page_metadata(page)
+    unread = metadata["unread"]
+    if file.is_ome:
+        metadata |= _ome_metadata(file.ome_metadata, file.series.index(series[0]), unread)
+    elif file.is_imagej:
+        metadata |= _imagej_metadata(file.imagej_metadata or {}, page, series[0].axes, unread)
+    elif page.description and not page.is_shaped:
+        metadata["text"]["Description"] = page.description
+    elif page.is_shaped and (file.shaped_metadata or [{}])[0].keys() - {"shape", "axes"}:
+        unread.append("the fields of the JSON description")
+    if file.is_micromanager:
+        summary = (file.micromanager_metadata or {}).get("Summary", {})
+        metadata["time_step"] = metadata.get("time_step") or summary.get("Interval_ms", 0) / 1000
+        metadata["channel_names"] = metadata.get("channel_names") or summary.get("ChNames")
+    if len(series) + (masks is not None) < len(file.series) or len(series[0].levels) > 1:
+        unread.append("the other images, or copies at lower resolution")
+    metadata["tiff"] = {"ome": file.is_ome, "compressed": page.compression != 1}
+    return {key: value for key, value in metadata.items() if value} | geo.metadata_of(page)
 
 
-def _check_extent(file: Any, series: list[Any]) -> None:
-    """Follow the pages to the last, which tifffile needn't do to read an ImageJ stack."""
-    last = file.pages.get(len(file.pages) - 1).aspage()
-    ends = [tag.valueoffset + tag.valuebytecount for tag in last.tags]
-    for page in (last, *(one.pages[-1] for one in series)):
-        if page is not None and page.parent is file:
-            ends += map(sum, zip(page.dataoffsets, page.databytecounts, strict=False))
-    if max(ends) > file.filehandle.size:
-        raise FileError("the TIFF file is cut off: its last page runs past its end")
+def _palette(page: Any, metadata: dict[str, Any], only_tints: bool) -> Array | None:
+    """Return the colours or greys that the values stand for, or None if they are measurements.
+
+    The table of those is kept in `metadata`. They are a microscope's values, a map's classes,
+    any of over 8 bits, and the steps of a scale of greys.
+    """
+    if page.photometric != PHOTOMETRIC.PALETTE or page.colormap is None:
+        return None
+    table = page.colormap.T
+    table = (table >> 8 if table.max() > 255 else table).astype(np.uint8)
+    is_grey, steps = (table == table[:, :1]).all(), np.diff(table[:, 0].astype(int))
+    is_scale = is_grey and page.bitspersample == 8 and (steps.min() >= 0 or steps.max() <= 0)
+    is_map = bool(metadata.keys() & geo.KEYS)
+    if not (only_tints or is_scale or is_map or page.bitspersample > 8 or page.samplesperpixel > 1):
+        metadata |= {} if is_grey else {"color": "rgb"}
+        return table[:, 0] if is_grey else table
+    if is_map and not is_grey:
+        warn("its values are classes with a colour table: only the `method` nearest keeps them")
+    if page.parent.is_imagej:
+        metadata.setdefault("imagej", {})["colormap"] = page.colormap
+    elif page.parent.is_ome and "C" in page.parent.series[0].axes:
+        metadata.setdefault("unread", []).append("the channels' colour tables")
+    elif not (is_grey and (steps == 1).all()):
+        metadata["colormap"] = page.colormap
+    return None
 
 
 def _our_axes(axes: str) -> str:
@@ -99,25 +136,16 @@ def _our_axes(axes: str) -> str:
     return "".join(letters)
 
 
-def _interpreted(
-    data: Array, axes: str, page: Any, metadata: dict[str, Any], is_imagej: bool
-) -> tuple[Array, str]:
+def _interpreted(data: Array, page: Any, metadata: dict[str, Any]) -> Array:
     """Apply the photometric interpretation, and note the colour model in `metadata`."""
     kind, bits = page.photometric, page.bitspersample
-    if kind == PHOTOMETRIC.PALETTE and not is_imagej and "S" not in axes:
-        table = page.colormap.T
-        table = (table >> 8 if table.max() > 255 else table).astype(np.uint8)
-        metadata["color"] = "rgb"
-        return table[data.astype(np.intp)], axes + "S"
     decoded_to_rgb = kind == PHOTOMETRIC.YCBCR and page.compression in (6, 7, 34892)
     base = 1
     if kind == PHOTOMETRIC.RGB or decoded_to_rgb:
         metadata["color"], base = "rgb", 3
     elif kind == PHOTOMETRIC.SEPARATED and page.samplesperpixel - len(page.extrasamples) == 4:
         metadata["color"], base = "cmyk", 4
-    elif kind == PHOTOMETRIC.PALETTE:  # In ImageJ it only tints measured values.
-        metadata.setdefault("imagej", {})["colormap"] = page.colormap
-    elif kind not in (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MINISWHITE):
+    elif kind not in (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.PALETTE):
         name = getattr(kind, "name", kind)
         raise FileError(f"TIFF in the colour model {name} can't be read: save it as RGB or grey")
     extra = page.samplesperpixel - base
@@ -127,24 +155,25 @@ def _interpreted(
         metadata["alpha"] = "straight"
     elif extra:
         metadata.pop("color", None)
-    if bits in (1, 2, 4):
+    is_picture = kind != PHOTOMETRIC.PALETTE and not metadata.keys() & geo.KEYS
+    if bits in (1, 2, 4) and is_picture:
         data = data * np.uint8(255 // (2**bits - 1))
         metadata["bits"] = bits
-    elif data.dtype.kind == "u" and isinstance(bits, int) and bits < 8 * data.itemsize:
+    elif is_picture and data.dtype.kind == "u" and isinstance(bits, int) and bits % 8:
         metadata["white"] = 2**bits - 1
     if kind == PHOTOMETRIC.MINISWHITE and "PhotometricInterpretation" in page.tags:
-        if data.dtype == np.uint8 and not extra and "white" not in metadata:
+        if is_picture and data.dtype == np.uint8 and not extra and "white" not in metadata:
             data = 255 - data
         else:
             metadata["white_is_zero"] = True
-    return data, axes
+    return data
 
 
 def _page_metadata(page: Any) -> dict[str, Any]:
     value = page.tags.valueof
     xmp = value(tags.XMP)
     private = [tag for tag in page.tags if tag.code >= tags.FIRST_PRIVATE]
-    others = [tag.name for tag in private if tag.code not in tags.UNDERSTOOD]
+    others = [tag.name for tag in private if tag.code not in tags.UNDERSTOOD | geo.TAGS]
     metadata = {
         "icc_profile": value(tags.ICC_PROFILE),
         "xmp": xmp.encode() if isinstance(xmp, str) else bytes(xmp or b""),
@@ -181,11 +210,12 @@ def _imagej_metadata(
     return metadata
 
 
-def _ome_metadata(xml: str, unread: list[str]) -> dict[str, Any]:
+def _ome_metadata(xml: str, index: int, unread: list[str]) -> dict[str, Any]:
     root = ElementTree.fromstring(xml)
-    pixels = root.find(".//{*}Pixels")
-    if pixels is None:
+    images = root.findall(".//{*}Pixels")
+    if index >= len(images):
         return {}
+    pixels = images[index]
     steps = {axis: float(pixels.get(f"PhysicalSize{axis}", 0)) for axis in "XYZ"}
     metadata = in_one_unit(steps, {a: pixels.get(f"PhysicalSize{a}Unit", "um") for a in "XYZ"})
     scale = SECONDS.get(pixels.get("TimeIncrementUnit", "s"), 1.0)

@@ -17,4 +17,7 @@ TEXT = {
 FIRST_PRIVATE = 32768
 UNDERSTOOD = {32995, 32996, 32997, 32998, 33432, ICC_PROFILE, 50838, 50839}
 
+# ImageJ and OME don't tell an axis of length 1 from none, so the Software tag names the axes then.
+SOFTWARE_WITH_AXES = "vptoolkit, axes {}"
+
 IMAGEJ_DISPLAY = ("mode", "min", "max", "Info", "Ranges", "LUTs", "Properties")

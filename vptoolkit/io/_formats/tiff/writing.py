@@ -3,74 +3,119 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import tifffile
 
+from ...._checks import Array
 from ...._lazy import engine, is_lazy
+from ...._masks import split
 from ..._geometry import density, spacing_in
+from ..._holes import with_nodata
 from ..._image import Image, arranged
 from ..._options import WriteOptions
 from ..._pictures import low_bits
 from ..._problems import FileError
 from ..._streaming import RawArray
-from . import tags
+from . import geo, tags
 
 _OME_TYPES = "int8 int16 int32 uint8 uint16 uint32 float32 float64 complex64 complex128"
 _OME_UNITS = {"um": "\N{MICRO SIGN}m", "inch": "in", "m": "m", "cm": "cm", "mm": "mm", "nm": "nm"}
+_OME_UNITS["angstrom"] = "\N{LATIN CAPITAL LETTER A WITH RING ABOVE}"
 
 
 def write(path: Path, image: Image, options: WriteOptions) -> set[str]:
     if "N" in image.axes:
         raise FileError("TIFF can't hold a signal: write .csv, .wav or .npy")
+    image, valid = _without_mask(image)
     metadata = image.metadata
-    interleaved = (
-        image.axes.endswith("C") and image.channels > 1 and "channel_names" not in metadata
+    is_map = bool(metadata.keys() & geo.KEYS)
+    interleaved = image.axes.endswith("C") and "channel_names" not in metadata
+    # GDAL takes only the samples of a pixel for bands.
+    has_samples = image.channels > 1 and (
+        "color" in metadata or image.has_alpha or interleaved or is_map
     )
-    has_samples = "color" in metadata or image.has_alpha or interleaved
     # tifffile's S is the samples of a pixel, and its C separate planes.
-    order = image.frame_axes.replace("E", "") + ("ZEYXC" if has_samples else "ZCYX")
+    frames = sorted(image.frame_axes.replace("E", ""), key=lambda letter: letter != "R")
+    order = "".join(frames) + ("ZEYXC" if has_samples else "ZCYX")
+    if image.axes.endswith("C") and image.channels == 1:
+        order = order.replace("C", "") + "C"
     ours = "".join(letter for letter in order if letter in image.axes)
-    axes = ours.replace("C", "S").replace("E", "C") if has_samples else ours
+    axes = ours.replace("C", "S").replace("E", "C") if ours.endswith("C") else ours
     data = arranged(image, ours)
     # Bits can't be written in blocks, and tifffile packs only one to a pixel correctly.
     if data.dtype.kind == "b" and (has_samples or is_lazy(data)):
         data = data.astype("uint8") * 255
-    kept = {"color", "alpha", "icc_profile", "xmp", "white_is_zero"}
+    kept = {"color", "alpha", "icc_profile", "xmp", "white_is_zero", *geo.KEYS}
     keywords = _common_keywords(image, kept)
     keywords["planarconfig"] = "contig" if has_samples else None
-    flavor = _flavor(image, axes, options)
+    if 1 in data.shape:
+        keywords["software"] = tags.SOFTWARE_WITH_AXES.format(ours)
+    if not has_samples:  # Otherwise tifffile takes a last axis of length 1 for samples.
+        keywords["extrasamples"] = ()
+    flavor = "plain" if valid is not None else _flavor(image, axes, options)
+    if axes.endswith("S") and not has_samples:
+        if flavor == "plain":
+            del keywords["extrasamples"]
+        else:
+            data, axes = data[..., 0], axes[:-1]
+    parts = [data]
     if flavor == "imagej":
         keywords |= _imagej_keywords(image, axes, kept)
     elif flavor == "ome":
-        keywords |= _ome_keywords(image, axes, kept)
+        keywords |= _ome_keywords(image, axes.removeprefix("R"), kept)
+        parts = list(data) if axes.startswith("R") else parts
     else:
         keywords |= _plain_keywords(image, axes, kept)
         if axes == "YX" and not is_lazy(data) and low_bits(data, metadata) == 1:
-            data = data > 0
-    if is_lazy(data):  # The pages are laid out empty and uncompressed, and filled in any order.
-        keywords |= {"shape": data.shape, "dtype": data.dtype, "compression": None}
-        placed: Any = tifffile.imwrite(path, returnoffset=True, **keywords)
-        target = RawArray(path.absolute(), data.shape, data.dtype, placed[0])
-        engine().store(data, target, options.workers)
-    else:
-        tifffile.imwrite(path, data, maxworkers=options.workers, **keywords)
+            parts = [data > 0]
+    kinds: dict[str, Any] = {"imagej": flavor == "imagej", "ome": flavor == "ome"}
+    offsets = []
+    with tifffile.TiffWriter(path, bigtiff=data.nbytes > 2**32 - 2**25, **kinds) as file:
+        for number, part in enumerate(parts, 1):
+            if flavor == "ome" and axes.startswith("R"):
+                keywords["metadata"] = keywords["metadata"] | {"Name": f"Position {number}"}
+            if is_lazy(part):  # The pages are laid out empty and uncompressed, and filled later.
+                layout: Any = {"shape": part.shape, "dtype": part.dtype, "compression": None}
+                placed: Any = file.write(returnoffset=True, **keywords | layout)
+                offsets.append(placed[0])
+            else:
+                file.write(part, maxworkers=options.workers, **keywords)
+        if valid is not None:
+            file.write(valid, subfiletype=tifffile.FILETYPE.MASK, compression="zlib", metadata=None)
+    for part, offset in zip(parts, offsets, strict=False):
+        target = RawArray(path.absolute(), part.shape, part.dtype, offset)
+        engine().store(part, target, options.workers)
     return kept
+
+
+def _without_mask(image: Image) -> tuple[Image, Array | None]:
+    """Mark the holes by a no-data value, or else return a picture's valid pixels, for a page."""
+    values, mask = split(image.data)
+    is_picture = set(image.axes) <= set("YXC") and not is_lazy(values) and values.dtype.kind in "iu"
+    if mask is not None and is_picture and "nodata" not in image.metadata and mask.any():
+        holes = arranged(Image(mask, image.axes), "CYX")
+        if (holes == holes[0]).all():
+            return Image(values, image.axes, image.metadata), ~holes[0]
+    return with_nodata(image), None
 
 
 def _flavor(image: Image, axes: str, options: WriteOptions) -> str:
     metadata, dtype = image.metadata, image.data.dtype.name
     standard = set(axes) <= set("TZCYXS")
-    suits_ome = standard and dtype in _OME_TYPES.split()
+    suits_ome = set(axes) <= set("RTZCYXS") and dtype in _OME_TYPES.split()
     if options.extension.startswith(".ome") and not suits_ome:
         raise FileError(f"OME-TIFF can't hold {dtype} with the axes {image.axes}: write .tif")
     if suits_ome and (options.extension.startswith(".ome") or metadata.get("tiff", {}).get("ome")):
         return "ome"
     is_picture = axes in ("YX", "YXS") and metadata.get("unit", "inch") in ("inch", "cm")
-    if is_picture and "imagej" not in metadata:
+    is_bare = not metadata.keys() & {"spacing", "time_step", "channel_names", "slice_labels"}
+    if (is_picture or (is_bare and 1 in image.data.shape)) and "imagej" not in metadata:
         return "plain"
-    if "S" in axes:
+    if "S" in axes and image.channels > 1:
         suits_imagej = dtype == "uint8" and metadata.get("color") == "rgb" and not image.has_alpha
     else:
         suits_imagej = dtype in ("uint8", "uint16", "float32")
+    suits_imagej &= image.length("X") > 1  # tifffile would take that axis for samples.
     if standard and suits_imagej and "channel_names" not in metadata and image.data.nbytes < 2**31:
         return "imagej"
     return "ome" if suits_ome else "plain"
@@ -83,8 +128,14 @@ def _common_keywords(image: Image, kept: set[str]) -> dict[str, Any]:
         "photometric": {"rgb": "rgb", "cmyk": "separated"}.get(metadata.get("color", ""), grey),
         "iccprofile": metadata.get("icc_profile"),
         "software": "vptoolkit",
-        "extratags": [],
+        "extratags": geo.tags_for(metadata),
     }
+    if (table := metadata.get("colormap")) is not None and image.channels == 1:
+        levels = {"uint8": 2**8, "uint16": 2**16}.get(image.data.dtype.name, 0)
+        if levels >= table.shape[1]:
+            table = np.pad(table, [(0, 0), (0, levels - table.shape[1])])
+            keywords |= {"colormap": table, "photometric": "palette"}
+            kept.add("colormap")
     if image.has_alpha:
         premultiplied = metadata["alpha"] == "premultiplied"
         keywords["extrasamples"] = ["assocalpha" if premultiplied else "unassalpha"]
@@ -103,7 +154,7 @@ def _common_keywords(image: Image, kept: set[str]) -> dict[str, Any]:
 
 def _plain_keywords(image: Image, axes: str, kept: set[str]) -> dict[str, Any]:
     metadata = image.metadata
-    is_picture = axes in ("YX", "YXS")
+    is_picture = axes == "YX" or (axes == "YXS" and image.channels > 1)
     keywords: dict[str, Any] = {"metadata": None if is_picture else {"axes": axes}}
     text = metadata.get("text", {})
     if is_picture and "Description" in text:
@@ -124,7 +175,7 @@ def _plain_keywords(image: Image, axes: str, kept: set[str]) -> dict[str, Any]:
 def _imagej_keywords(image: Image, axes: str, kept: set[str]) -> dict[str, Any]:
     metadata = image.metadata
     fields = {"axes": axes, **metadata.get("imagej", {})}
-    keywords: dict[str, Any] = {"imagej": True, "metadata": fields}
+    keywords: dict[str, Any] = {"metadata": fields}
     if (table := fields.pop("colormap", None)) is not None and image.data.dtype.name == "uint8":
         keywords |= {"colormap": table, "photometric": None}
     if steps := metadata.get("spacing"):
@@ -154,4 +205,4 @@ def _ome_keywords(image: Image, axes: str, kept: set[str]) -> dict[str, Any]:
         fields["Channel"] = {"Name": list(names)}
         kept.add("channel_names")
     kept.add("time_step")
-    return {"ome": True, "metadata": fields}
+    return {"metadata": fields}

@@ -1,0 +1,127 @@
+"""Putting DICOM frames in order, as a picture, a film, a volume or a series of volumes."""
+
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...._checks import Array
+from ..._geometry import geometry
+from ..._image import Image
+from ..._options import ReadOptions
+from ..._problems import FileError
+from .._folders import dicom_files
+from .frames import frame_count, header_of, numbers, values_of
+
+_PIXELS = ("PixelData", "FloatPixelData", "DoubleFloatPixelData")
+_SAME_PLACE = 1e-3  # mm
+_UNEVEN = 0.1  # of the distance between slices
+
+
+class _Frame(NamedTuple):
+    path: Path
+    dataset: Any
+    number: int
+
+    def get(self, keyword: str) -> Any:
+        return numbers(self.dataset, self.number, keyword)
+
+
+def read(path: Path, options: ReadOptions) -> Image:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # pydicom's remarks quote values, such as names.
+        files = _one_series(dicom_files(path) if path.is_dir() else [path], options)
+        first = next(iter(files.values()))
+        if "MOSAIC" in (first.get("ImageType") or ()):
+            raise FileError("it is a mosaic of slices: convert it with dcm2niix")
+        is_palette = first.PhotometricInterpretation == "PALETTE COLOR"
+        channels = 3 if is_palette else first.SamplesPerPixel
+        shape = (first.Rows, first.Columns, channels)
+        options.check_size((sum(map(frame_count, files.values())), *shape))
+        frames = [_Frame(p, one, n) for p, one in files.items() for n in range(frame_count(one))]
+        order, axes, metadata = _arrangement(frames)
+        planes = [plane for file in files for plane in values_of(file)]
+    data = np.stack([planes[index] for index in order.flat]).reshape(order.shape + planes[0].shape)
+    if channels > 1:
+        axes += "C"
+        metadata |= {"color": "rgb"} if channels == 3 else {}
+    if first.PhotometricInterpretation == "MONOCHROME1":
+        metadata["white_is_zero"] = True
+        if data.dtype.kind == "u" and first.BitsStored < 8 * data.itemsize:
+            metadata["white"] = 2**first.BitsStored - 1
+    return Image(data, axes, metadata)
+
+
+def _one_series(paths: list[Path], options: ReadOptions) -> dict[Path, Any]:
+    """Return the files of the series that is wanted, in the order of their numbers."""
+    datasets = {path: header_of(path) for path in paths}
+    found: dict[Any, dict[Path, Any]] = {}
+    for path in sorted(paths, key=lambda path: _rank(datasets[path])):
+        dataset = datasets[path]
+        if "Rows" in dataset and any(keyword in dataset for keyword in _PIXELS):
+            size = dataset.Rows, dataset.Columns
+            found.setdefault((dataset.get("SeriesInstanceUID"), size), {})[path] = dataset
+        elif "Rows" in dataset or "SOPClassUID" not in dataset:
+            raise FileError(f"{path.name} has no pixels: it is not an image, or is cut off")
+    if not found:
+        raise FileError("it is a DICOM report, plan or waveform, and holds no image")
+    names = [f"{len(files)} of {x}x{y}" for (_, (y, x)), files in found.items()]
+    return list(found.values())[options.series_among(names)]
+
+
+def _rank(dataset: Any) -> list[float]:
+    keywords = ("SeriesNumber", "TemporalPositionIdentifier", "AcquisitionNumber", "InstanceNumber")
+    return [float(dataset.get(keyword) or 0) for keyword in keywords]
+
+
+def _arrangement(frames: list[_Frame]) -> tuple[Array, str, dict[str, Any]]:
+    """Return the frames' indices in the shape of the outer axes, all axes, and the geometry."""
+    first, order = frames[0], np.arange(len(frames))
+    pixel = first.get("PixelSpacing")
+    steps = {} if pixel is None else {"X": pixel[1], "Y": pixel[0]}
+    positions = _positions(frames)
+    if positions is None or pixel is None:
+        metadata = geometry(steps, "mm")
+        if time := first.dataset.get("FrameTime"):
+            metadata["time_step"] = float(time) / 1000
+        outer = "Z" if not time and "SliceThickness" in first.dataset else "T"
+        return order.squeeze(), outer * (len(frames) > 1) + "YX", metadata
+    across, down = first.get("ImageOrientationPatient").reshape(2, 3)
+    normal = np.cross(across, down)
+    depths = positions @ normal
+    order = np.argsort(depths)
+    slices = np.split(order, 1 + np.flatnonzero(np.diff(depths[order]) > _SAME_PLACE))
+    if len(set(map(len, slices))) > 1:
+        raise FileError("some of its slices are there more often than others: is a file missing?")
+    order = np.sort(slices).T  # by time, and then by depth
+    start, step = positions[order[0, 0]], normal * float(first.get("SliceThickness") or 1)
+    if len(slices) > 1:
+        step = (positions[order[0, -1]] - start) / (len(slices) - 1)
+        steps["Z"] = np.linalg.norm(step)
+        even = start + np.arange(len(slices))[:, None] * step
+        if np.abs(positions[order] - even).max() > _UNEVEN * steps["Z"]:
+            gaps = np.diff(depths[order[0]])
+            raise FileError(
+                f"its slices are not evenly spaced ({gaps.min():.4g} to {gaps.max():.4g} mm): add "
+                "any that are missing, or convert it with dcm2niix"
+            )
+    affine = np.eye(4)
+    affine[:3] = np.stack([across * pixel[1], down * pixel[0], step, start], axis=1)
+    affine[:2] *= -1  # DICOM's axes point left and back, and NIfTI's right and forward.
+    axes = "".join(letter for letter, size in zip("TZ", order.shape, strict=True) if size > 1)
+    return order.squeeze(), axes + "YX", geometry(steps, "mm") | {"affine": affine}
+
+
+def _positions(frames: list[_Frame]) -> Array | None:
+    """Return the place of each frame's first pixel, if all have one."""
+    places = [frame.get("ImagePositionPatient") for frame in frames]
+    planes = [frame.get("ImageOrientationPatient") for frame in frames]
+    if any(value is None for value in (*places, *planes)):
+        return None
+    if not np.allclose(planes, planes[0], atol=1e-3):
+        raise FileError("its slices are not parallel: name the files, to take each by itself")
+    offsets = np.array(frames[0].dataset.get("GridFrameOffsetVector") or 0, float, ndmin=1)
+    if len(offsets) == len(frames):  # a radiotherapy dose
+        return places[0] + np.outer(offsets - offsets[0], np.cross(*planes[0].reshape(2, 3)))
+    return np.array(places)
