@@ -17,7 +17,7 @@ from .. import io
 from .._lazy import engine
 from ._console import FileResult, one_line, progress_bar, say, say_error, say_json, say_warning
 from ._job import Job
-from ._options import Settings
+from ._options import Settings, is_pattern
 from ._outputs import Outputs, names_folder
 
 Action = Callable[[Job], FileResult]
@@ -84,7 +84,9 @@ def _wants_folder(settings: Settings) -> bool:
     if names_folder(settings.output):
         return True
     output = Path(settings.output)
-    several = len(settings.inputs) > 1 or io.is_folder(settings.sources[0])
+    first, *others = settings.sources
+    is_glob = is_pattern(settings.inputs[0]) and not output.suffix
+    several = bool(others) or is_glob or io.is_folder(first)
     if several and (output.exists() or io.extension_of(output) or output.suffix == ".npz"):
         raise click.UsageError(f"Several inputs go to a folder, and {output} names a file.")
     return several
@@ -96,6 +98,10 @@ def _with_checked_format(settings: Settings, to_folder: bool) -> Settings:
     extension = "." + settings.extension.removeprefix(".")
     if io.extension_of(Path("name" + extension)) != extension.lower():
         raise click.UsageError(f"--format {settings.extension} is not a known extension.")
+    try:
+        io.format_to_write("name" + extension)
+    except io.FileError as error:
+        raise click.UsageError(f"--format {settings.extension}: {error}") from None
     if not to_folder and not str(settings.output).lower().endswith(extension.lower()):
         raise click.UsageError("--format is for an output folder, whose name can end with /.")
     return dataclasses.replace(settings, extension=extension)
@@ -106,6 +112,8 @@ def _expanded(settings: Settings, find: Callable[[Path], list[Path]]) -> tuple[l
     files, unusable = [], 0
     for source in settings.sources:
         try:
+            if is_pattern(str(source)):
+                raise io.FileError("no file has this name, and none matches it as a pattern")
             found = find(source) if io.is_folder(source) else [source]
             if not found:
                 raise io.FileError("the folder holds no file that this command reads")

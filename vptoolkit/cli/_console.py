@@ -12,6 +12,20 @@ from typing import Any
 
 import click
 
+_ARGUMENT = re.compile(
+    r"`(?P<quoted>\w+)`|(?<![^ (])(?:(?P<given>[a-z_]+)=|(?P<long>[a-z]+_[a-z]+)(?= ))"
+)
+# Advice that has no flag of the same name.
+_REWORDED = {
+    r"pass channel_axis=-1": "pass --axes YXC",
+    r" on reading, or with channel_axis in Python": "",
+    r"name the colours with channel_axis, .* with axes": "name colours or frames with --axes",
+    r"pass channel_axis=0": "pass --axes CYX",
+    r"\bdtype=(np\.)?float\b": "--dtype float32",
+    r"(raise )max_bytes": r"\1--max-samples",
+    r"; (fill it in, or )?pass (check_finite|nan_policy)=.*": "",
+}
+
 
 @dataclass(frozen=True)
 class FileResult:
@@ -65,8 +79,23 @@ def one_line(problem: BaseException | str, source: Path) -> str:
     text = str(problem).removeprefix(f"{source}: ")
     if not isinstance(problem, str | ValueError | TypeError):
         text = f"unexpected {type(problem).__name__}: {text}"
-    text = re.sub(r"`(\w+)`", lambda name: "--" + name[1].replace("_", "-"), text)
-    return " ".join(text.splitlines())
+    return " ".join(_with_flags(text).splitlines())
+
+
+def _with_flags(text: str) -> str:
+    """Put the running command's flags in the place of the Python arguments that `text` names."""
+    context = click.get_current_context(silent=True)
+    flags = {flag for option in context.command.params for flag in option.opts} if context else ()
+
+    def flag_for(found: re.Match[str]) -> str:
+        flag = "--" + (found["quoted"] or found["given"] or found["long"]).replace("_", "-")
+        if found["quoted"] and not context:
+            return flag
+        return flag + " " * bool(found["given"]) if flag in flags else found[0].strip("`")
+
+    for python, flagged in _REWORDED.items():
+        text = re.sub(python, flagged, text)
+    return _ARGUMENT.sub(flag_for, text)
 
 
 def bytes_in(path: Path) -> int:

@@ -11,9 +11,15 @@ import numpy as np
 from .. import io
 from .._input import warn_caller
 from .._lazy import engine, is_lazy
+from .._masks import join, split
 from .._shapes import MAX_SAMPLES, check_samples
 from ._options import Settings
 from ._outputs import Outputs, suffix_of
+
+_TELLTALE_KEYS = {
+    **dict.fromkeys(("nifti_header", "affine"), ".nii.gz"),
+    **{"dimensions": ".nc", "variable": ".h5", "fits_headers": ".fits", "mrc": ".mrc"},
+}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -42,6 +48,8 @@ class Job:
             max_samples=self.max_samples,
             decimal=given.decimal,
             time_column=given.time_column,
+            variable=given.variable,
+            series=given.series,
             lazy=lazy,
             workers=given.workers,
             progress=progress,
@@ -52,7 +60,9 @@ class Job:
         image = self.read(True if self.settings.scheduler else "auto")
         check_samples(image.data.shape, self.settings.max_samples)
         if self.settings.scheduler and not is_lazy(image.data):
-            return image.with_data(engine().from_source(image.data))
+            values, mask = split(image.data)
+            mask = None if mask is None else engine().from_source(mask)
+            return image.with_data(join(engine().from_source(values), mask))
         return image
 
     def check_result(self, samples: int, image: io.Image, target: Path) -> None:
@@ -75,12 +85,14 @@ class Job:
 
     def claim_for(self, image: io.Image, like_source: bool = True) -> Path:
         """Reserve the name of a file that `write` will make, before the work is done."""
-        same = like_source and io.extension_of(self.source)
+        same = like_source and bool(io.extension_of(self.source))
+        same = same and io.format_to_read(self.source).writable
         target = self.claim(suffix_of(self.source) if same else _usual_extension(image))
         try:
             io.format_to_write(target)
         except io.FileError as error:
-            raise io.FileError(f"{target}: {error}; a folder's name ends with /") from None
+            hint = "" if io.extension_of(target) else "; a folder's name ends with /"
+            raise io.FileError(f"{target}: {error}{hint}") from None
         return target
 
     def write(self, target: Path, image: io.Image) -> io.Image:
@@ -99,8 +111,9 @@ def _usual_extension(image: io.Image) -> str:
     metadata = image.metadata
     if "zarr" in metadata:
         return ".zarr"
-    if "nifti_header" in metadata:
-        return ".nii.gz"
+    for key, extension in _TELLTALE_KEYS.items():
+        if key in metadata:
+            return extension
     if "N" in image.axes:
         if "table" in metadata:
             return str(metadata["table"]["extension"] or ".csv")
@@ -131,12 +144,17 @@ def fields_of(image: io.Image) -> dict[str, Any]:
     return fields | {key: image.metadata[key] for key in keys if key in image.metadata}
 
 
+def missing_in(image: io.Image) -> int:
+    """Return how many values are masked or not finite."""
+    values, mask = split(image.data)
+    if values.dtype.kind in "fc":
+        mask = ~np.isfinite(values) if mask is None else mask | ~np.isfinite(values)
+    return 0 if mask is None else int(mask.sum())
+
+
 def nan_policy(image: io.Image) -> str:
     """Return the policy for the image's missing values, and say so if it has any."""
-    if image.data.dtype.kind not in "fc":
-        return "raise"
-    count = image.data.size - int(np.isfinite(image.data).sum())
-    if not count:
+    if not (count := missing_in(image)):
         return "raise"
     warn_caller(f"{count:,} missing or infinite value{'s' * (count > 1)} left out of the filtering")
     return "omit"

@@ -1,7 +1,9 @@
 """The options and parameter types that the file commands share."""
 
+import glob
 import math
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -26,6 +28,8 @@ class Settings:
     axes: str | None = None
     decimal: str | None = None
     time_column: str | None = None
+    variable: str | None = None
+    series: str | None = None
     max_samples: int | None = None
     workers: int | None = None
     scheduler: str | None = None
@@ -34,8 +38,21 @@ class Settings:
 
     @property
     def sources(self) -> list[Path]:
-        """The files and folders that were named."""
-        return [Path(name) for name in self.inputs]
+        """The files and folders that were named, or that a pattern matches."""
+        return [Path(name) for name in matches(self.inputs)]
+
+
+def is_pattern(name: str) -> bool:
+    """Tell a glob that the shell has left as it was from a name with such characters in it."""
+    return any(mark in name for mark in "*?[") and not os.path.lexists(name)
+
+
+def matches(names: Sequence[str]) -> list[str]:
+    """Expand the patterns among `names`. One that matches nothing stays, to be reported."""
+    found = (is_pattern(name) and glob.glob(name, recursive=True) for name in names)  # noqa: PTH207
+    return [
+        match for name, some in zip(names, found, strict=True) for match in sorted(some or [name])
+    ]
 
 
 class Number(click.FloatRange):
@@ -50,6 +67,15 @@ class Number(click.FloatRange):
         return number
 
 
+class _Factor(Number):
+    """A number, or a percentage."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        text = str(value)
+        return super().convert(text.removesuffix("%"), param, ctx) / (100 if "%" in text else 1)
+
+
+FACTOR = _Factor(min=0, min_open=True)
 POSITIVE = Number(min=0, min_open=True)
 NOT_NEGATIVE = Number(min=0)
 
@@ -96,7 +122,7 @@ writing = _together(
         "--quality",
         type=click.IntRange(1, 100),
         metavar="Q",
-        help="For JPEG (default 95) and WebP (default lossless).",
+        help="For JPEG and AVIF (default 95), and WebP and JPEG XL (default lossless).",
     ),
 )
 
@@ -116,6 +142,16 @@ reading = _together(
         "--time-column",
         metavar="NAME",
         help="The column of a text file to keep unfiltered: a name, a number or 'none'.",
+    ),
+    click.option(
+        "--variable",
+        metavar="NAME",
+        help="The array to take from a NetCDF or HDF5 file or a Zarr group.",
+    ),
+    click.option(
+        "--series",
+        metavar="N",
+        help="The image to take from a TIFF, FITS or HEIC file or DICOM folder: a number or name.",
     ),
 )
 

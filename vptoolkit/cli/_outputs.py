@@ -38,6 +38,7 @@ class Outputs:
 
     def claim_in(self, folder: Path, source: Path, extension: str) -> Path:
         """Reserve a name like that of `source` in `folder`, numbered if it is taken."""
+        source = Path(os.path.abspath(source))  # noqa: PTH100 (a folder may be given as ".")
         stem = source.name[: len(source.name) - len(suffix_of(source))]
         numbered = (folder / f"{stem}-{number}{extension}" for number in itertools.count(2))
         wanted = folder / f"{stem}{extension}"
@@ -57,7 +58,7 @@ class Outputs:
 def suffix_of(path: Path) -> str:
     """Return the extension as it is spelled, with both parts of one like ``.nii.gz``."""
     known = extension_of(path)
-    return path.name[-len(known) :] if known else path.suffix
+    return path.name[-len(known) :] if known else "" if path.is_dir() else path.suffix
 
 
 def names_folder(name: str) -> bool:

@@ -30,9 +30,9 @@ _LENGTH = click.IntRange(min=1)
 @_options.files
 @click.option(
     "--scale",
-    callback=_per_axis(_options.POSITIVE),
+    callback=_per_axis(_options.FACTOR),
     metavar="S",
-    help="A factor, or one for each axis, such as 2x2x1.",
+    help="A factor such as 0.5 or 50%, or one for each axis, such as 2x2x1.",
 )
 @click.option(
     "--size",

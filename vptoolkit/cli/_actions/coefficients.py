@@ -6,9 +6,9 @@ from typing import Any
 
 from ... import Coefficients, io, wavedecn, waverec
 from ..._atomic import atomic_path
-from ..._checks import cast_result, require_finite
+from ..._checks import cast_result
 from .._console import FileResult
-from .._job import Job, fields_of, size_of
+from .._job import Job, fields_of, missing_in, size_of
 from .._outputs import names_folder
 
 _KEY = "io"
@@ -22,7 +22,11 @@ def decompose_file(job: Job, plot: str | None, **choices: Any) -> FileResult:
     if io.extension_of(target):
         raise io.FileError(f"{target}: coefficients are saved as an archive, so name it .npz")
     picture = None if plot is None else _claim_plot(job, plot)
-    require_finite(image.data, "the file")
+    if count := missing_in(image):
+        raise io.FileError(
+            f"it has {count:,} missing or non-finite value{'s' * (count > 1)}, and the transform "
+            "has no place for holes"
+        )
     coefficients = wavedecn(
         image.data,
         axes=image.spatial_axes,

@@ -36,7 +36,8 @@ def compress_file(job: Job, nodata: float | None, **target: Any) -> FileResult:
     image = job.open() if to_store else job.read()
     path = job.claim(usual)
     if nodata is not None:
-        image = dataclasses.replace(image, metadata={**image.metadata, "nodata": nodata})
+        marks = {"nodata": nodata, "nodata_undeclared": True}
+        image = dataclasses.replace(image, metadata=image.metadata | marks)
     with engine().reporting(job.progress) if is_lazy(image.data) else nullcontext():
         io.write(
             path,

@@ -1,5 +1,7 @@
 """An image's metadata in words."""
 
+import math
+
 from ...io import Image
 
 
@@ -8,6 +10,10 @@ def geometry_of(image: Image) -> str:
     metadata = image.metadata
     if "sample_rate" in metadata:
         return f"{metadata['sample_rate']:.8g} Hz"
+    if "geotransform" in metadata:
+        x, across, skew, y, slant, down = metadata["geotransform"]
+        size = f"{math.hypot(across, slant):.7g} x {math.hypot(skew, down):.7g}"
+        return f"pixels of {size} on the map, from ({x:.10g}, {y:.10g})"
     steps = metadata.get("spacing", {})
     if metadata.get("unit") == "inch" and all(0 < steps.get(axis, 0) <= 1 for axis in "XY"):
         return " x ".join(dict.fromkeys(f"{1 / steps[axis]:.5g}" for axis in "XY")) + " dpi"

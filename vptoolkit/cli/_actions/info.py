@@ -20,10 +20,16 @@ _SHOWN_WHOLE = (
     "scaling",
     "time_step",
     "channel_names",
+    "nodata",
+    "geotransform",
+    "variable",
+    "dimensions",
 )
 _ONLY_NAMED = (
     *("icc_profile", "png_color", "exif", "xmp", "text", "durations", "nifti_extensions"),
     *("imagej", "slice_labels", "wav_tags", "notes", "origin", "zarr_attributes"),
+    *("crs", "control_points", "gdal_metadata", "colormap", "coordinates", "attributes"),
+    *("file_attributes", "fits_headers"),
 )
 
 
@@ -66,10 +72,11 @@ def _fields(image: Image) -> dict[str, Any]:
 
 
 def _extremes(data: Any) -> tuple[float, float, int]:
-    """Return the least and the greatest finite value, and how many are not finite."""
+    """Return the least and the greatest finite value, and how many are missing."""
     lows, highs, missing = [], [], 0
-    for block in map(np.asarray, data.blocks.ravel() if is_lazy(data) else [data]):
-        values = np.abs(block) if block.dtype.kind == "c" else block
+    for block in (one.compute() for one in data.blocks.ravel()) if is_lazy(data) else [data]:
+        values = np.ma.compressed(block) if np.ma.is_masked(block) else np.asarray(block)
+        values = np.abs(values) if values.dtype.kind == "c" else values
         if values.dtype.kind == "f" and not (finite := np.isfinite(values)).all():
             values = values[finite]
         missing += block.size - values.size
@@ -90,10 +97,13 @@ def _rows(image: Image, fields: dict[str, Any]) -> dict[str, str]:
     return {
         "size": size_of(image),
         "axes": f"{image.axes} {image.data.shape}",
+        "variable": metadata.get("variable", ""),
+        "dimensions": ", ".join(metadata.get("dimensions", {}).values()),
         "channels": channels_of(image),
         "kept": ", ".join(fields["kept_columns"]),
         "type": kind,
         "values": f"{fields['min']:.7g} to {fields['max']:.7g}{missing}",
+        "no data": f"{metadata['nodata']:.9g}" if "nodata" in metadata else "",
         "sampling": geometry_of(image),
         "time step": f"{metadata['time_step']:.6g} s" if "time_step" in metadata else "",
         "affine": ("\n" + " " * 13).join(affine[:3]),
