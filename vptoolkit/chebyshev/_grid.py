@@ -47,3 +47,9 @@ def check_interval(domain: Any) -> Interval:
     if not np.isfinite(stop - start) or start == stop:
         raise ValueError(f"domain must have two different finite ends, not {domain!r}")
     return start, stop
+
+
+def place_text(x: float, interval: Interval) -> str:
+    """Write a coordinate for a message, to a ten-thousandth of the interval or better."""
+    digits = 4 - int(np.floor(np.log10(abs(interval[1] - interval[0]))))
+    return f"{round(float(x), digits) + 0:.15g}"

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, require_finite
-from .._dct import dctn
+from .._dct import dctn, idctn
 from ._kernel import filter_weights
 
 
@@ -17,7 +17,17 @@ def vp_series(values: Array, m: int, axis: int) -> Array:
     c[..., 0] /= math.sqrt(2)
     # At the nodes T_n vanishes and T_(n+j) is -T_(n-j).
     aliased = np.concatenate([c, np.zeros_like(c[..., :1]), -c[..., : n - m : -1]], axis=-1)
-    return np.moveaxis(aliased * filter_weights(n, m), -1, axis)
+    aliased *= filter_weights(n, m)
+    return np.moveaxis(aliased, -1, axis)
+
+
+def node_values(coef: Array, n: int, axis: int) -> Array:
+    """Return the values on X_n of a series with at most n terms along `axis`."""
+    c = np.zeros((*coef.shape[:axis], n, *coef.shape[axis + 1 :]), coef.dtype)
+    lines = np.moveaxis(c, axis, 0)
+    lines[: coef.shape[axis]] = np.moveaxis(coef, axis, 0) * math.sqrt(n / 2)
+    lines[0] *= math.sqrt(2)
+    return idctn(c, [axis], out=c)
 
 
 def chebyshev_matrix(x: Array, count: int) -> Array:
@@ -25,15 +35,19 @@ def chebyshev_matrix(x: Array, count: int) -> Array:
 
     T_r(cos t) = cos(rt) comes from two short tables of angles, so errors don't pile up with the
     degree as they do in the three-term recurrence. Outside [-1, 1] the angle is imaginary.
+    If `x` has more than double precision, so do the large angles.
     """
     outside = np.abs(x) > 1
     t = np.arccos(np.minimum(np.abs(x), 1))[:, None]
     period = math.isqrt(count) + 1
-    coarse, fine = t * np.arange(0, count, period), t * np.arange(period)
-    left = np.stack([np.cos(coarse), -np.sin(coarse)], axis=2)
+    exact, fine = t * np.arange(0, count, period), t.astype(float) * np.arange(period)
+    coarse = exact.astype(float)
+    cos, sin, rest = np.cos(coarse), np.sin(coarse), (exact - coarse).astype(float)
+    left = np.stack([cos - rest * sin, -sin - rest * cos], axis=2)
     right = np.stack([np.cos(fine), np.sin(fine)], axis=1)
     matrix = (left @ right).reshape(len(x), coarse.shape[1] * period)[:, :count]
-    matrix[outside] = np.cosh(np.outer(np.arccosh(np.abs(x[outside])), np.arange(count)))
+    imaginary = np.arccosh(np.abs(x[outside])).astype(float)
+    matrix[outside] = np.cosh(np.outer(imaginary, np.arange(count)))
     matrix[:, 1::2] *= np.where(x < 0, -1, 1)[:, None]
     return matrix
 
