@@ -1,7 +1,8 @@
 """What the scripts share: their options, the data sets, and writing tables and figures."""
 
 import argparse
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -57,6 +58,16 @@ def _load(path: Path, grey: bool) -> Array:
     if grey and image.channel_axis is not None:
         return np.array(Image.fromarray(image.data).convert("L"))
     return np.array(image.data, order="C")
+
+
+def processor_seconds(calls: Sequence[Callable[[], object]], rounds: int = 2) -> Array:
+    """Return the least processor time of each call, which other processes hardly disturb."""
+    seconds = np.empty((rounds, len(calls)))
+    for turn, index in np.ndindex(seconds.shape):
+        start = time.process_time()
+        calls[index]()
+        seconds[turn, index] = time.process_time() - start
+    return seconds.min(0)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:

@@ -1,11 +1,12 @@
 """Compression against other codecs: quality at equal size, speed, volumes and a picture.
 
-The part ``perception`` needs the package ssimulacra2.
+SSIMULACRA 2 is measured if the package ssimulacra2 is installed.
 """
 
-import dataclasses
-import functools
 import tempfile
+import time
+from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +16,10 @@ import vptoolkit as vp
 from vptoolkit.compare.peers import CODECS
 from vptoolkit.compare.peers._codecs import avif
 from vptoolkit.compare.peers._method import usable
-from vptoolkit.compare.timing import peak_memory, time_in_turn, timed
+from vptoolkit.compare.timing import peak_memory
 from vptoolkit.metrics import psnr, ssim
 
-from .common import IMAGES, load_set, parser, print_machine, print_table
+from .common import IMAGES, load_set, parser, print_machine, print_table, processor_seconds
 
 RATES = (0.25, 0.5, 1)
 OURS = "vptoolkit"
@@ -40,47 +41,35 @@ def photographs(data):
         return np.array([[p for p, _ in scores(codec, x, RATES, -1, **options)] for x in images])
 
     tables = {codec: table(codec) for codec in usable(CODECS, images[0], -1)}
-    tables |= {f"{OURS}, effort {effort}": table(OURS, effort=effort) for effort in range(3)}
+    tables |= {f"{OURS}, effort {effort}": table(OURS, effort=effort) for effort in range(2)}
     rows = [[name, *results.mean(0)] for name, results in tables.items()]
     wins = (tables[f"{OURS}, effort 1"] > tables["AVIF"]).sum(0)
     rows.append(["effort 1 ahead of AVIF on", *(f"{count} of {len(images)}" for count in wins)])
     print_table(["codec", *(f"{rate} bpp" for rate in RATES)], rows, "Kodak, mean RGB PSNR in dB")
 
 
-def _like(x, file):
-    """Return what vptoolkit makes of `x` in as many bytes as `file`."""
-    return vp.decompress(vp.compress(x, bpp=8 * len(file) / x[..., 0].size, channel_axis=-1))
-
-
-def slow_avif(data):
-    """AVIF at speed 3, with the quality that meets each rate at its default speed."""
-    codec, results = CODECS["AVIF"], []
-    for x in list(load_set(data, "kodak").values())[::4]:
-        for point in codec.at_rates(x, RATES, -1):
-            file = avif(x, point.setting, speed=3)
-            both = codec.decode(file, x), _like(x, file)
-            results.append([8 * len(file) / x[..., 0].size, *(psnr(x, y) for y in both)])
-    means = np.reshape(results, (-1, len(RATES), 3)).mean(0)
-    rows = [[*row, f"{row[2] - row[1]:+.2f}"] for row in means]
-    print_table(
-        ["bpp", "AVIF, speed 3", OURS, "lead"], rows, "Every fourth Kodak image, PSNR in dB"
-    )
-
-
 def perception(data):
-    """These can't be interpolated like PSNR, so vptoolkit is given each peer's actual size."""
-    images, rows = list(load_set(data, "kodak").values())[::4], []
-    default = dataclasses.replace(CODECS["AVIF"], encode=functools.partial(avif, tune=None))
-    for name, codec in ("AVIF, default tuning", default), ("JPEG XL", CODECS["JPEG XL"]):
-        results = []
+    """Each peer has one setting, and vptoolkit is given the size of each of its files."""
+    peers = {
+        "AVIF tuned for PSNR, speed 3": ("AVIF", partial(avif, quality=40, speed=3)),
+        "AVIF, default tuning and speed": ("AVIF", partial(avif, quality=40, tune=None)),
+        "JPEG XL": ("JPEG XL", lambda x: CODECS["JPEG XL"].encode(x, 5)),
+    }
+    measures = {"PSNR": psnr, "SSIM": partial(ssim, channel_axis=-1)}
+    measures |= {"SSIMULACRA 2": _ssimulacra2} if find_spec("ssimulacra2") else {}
+    images, rows = list(load_set(data, "kodak").values())[::8], []
+    for name, (codec, encode) in peers.items():
+        rates, results = [], []
         for x in images:
-            (point,) = codec.at_rates(x, [0.5], -1)
-            both = point.decoded, _like(x, point.data)
-            results.append([[ssim(x, y, channel_axis=-1), _ssimulacra2(x, y)] for y in both])
-        (a, b), (c, d) = np.mean(results, 0)
-        rows.append([name, f"{a:.3f} / {c:.3f}", f"{b:.1f} / {d:.1f}"])
-    title = "Every fourth Kodak image at 0.5 bpp: the peer's / vptoolkit's"
-    print_table(["peer", "SSIM", "SSIMULACRA 2"], rows, title)
+            rates.append(8 * len(file := encode(x)) / x[..., 0].size)
+            ours = vp.decompress(vp.compress(x, bpp=rates[-1], channel_axis=-1))
+            both = CODECS[codec].decode(file, x), ours
+            results.append([[measure(x, y) for y in both] for measure in measures.values()])
+        rows.append(
+            [name, np.mean(rates), *(f"{a:#.4g} / {b:#.4g}" for a, b in np.mean(results, 0))]
+        )
+    title = "Every eighth Kodak image at equal size: the peer's / vptoolkit's"
+    print_table(["peer", "bpp", *measures], rows, title)
 
 
 def _ssimulacra2(original, decoded):
@@ -94,34 +83,40 @@ def _ssimulacra2(original, decoded):
 
 
 def speed(data):
-    images, rows = list(load_set(data, "kodak").values())[::4], []
-    peer, bind, seconds = CODECS["JPEG 2000"], functools.partial, {}
+    images, peer = list(load_set(data, "kodak").values())[::8], CODECS["JPEG 2000"]
+    seconds = {}
     for x in images:
-        calls = {"JPEG 2000": (bind(peer.encode, x, 0.5), bind(peer.decode, like=x))}
-        for effort in range(3):
-            encode = bind(vp.compress, x, bpp=0.5, channel_axis=-1, effort=effort, workers=1)
-            calls[f"{OURS}, effort {effort}"] = encode, bind(vp.decompress, workers=1)
-        for name, (encode, decode) in calls.items():
-            file = encode()
-            steps = {"encode": encode, "decode": bind(decode, file)}
-            steps |= {} if name in CODECS else {"third": bind(decode, file, shrink=3)}
-            timing = time_in_turn(steps, 3, warm_up=False, shortest=0)
-            seconds.setdefault(name, []).append([timing.seconds(step) for step in steps])
-    for name, table in seconds.items():
-        rows.append([name, *(f"{1e3 * s:.0f} ms" for s in np.mean(table, 0)), ""][:4])
-    title = "Every fourth Kodak image at 0.5 bpp, one thread"
+        calls = partial(peer.encode, x, 0.5), partial(peer.decode, peer.encode(x, 0.5), x)
+        seconds.setdefault("JPEG 2000", []).append(processor_seconds(calls))
+        for effort in range(2):
+            encode = partial(vp.compress, x, bpp=0.5, channel_axis=-1, effort=effort, workers=1)
+            decode = partial(vp.decompress, encode(), workers=1)
+            times = processor_seconds([encode, decode, partial(decode, shrink=3)], 1)
+            seconds.setdefault(f"{OURS}, effort {effort}", []).append(times)
+    rows = [
+        [name, *(f"{1e3 * s:.0f} ms" for s in np.mean(table, 0)), ""][:4]
+        for name, table in seconds.items()
+    ]
+    title = "Every eighth Kodak image at 0.5 bpp, processor time on one thread"
     print_table(["codec", "encode", "decode", "at 1/3"], rows, title)
 
 
 def large(data):
+    """The share of the time that other threads take is what more cores can divide."""
     images = [x for x in load_set(data, "kodak").values() if x.shape[0] == 512]
     x = np.vstack([np.hstack((images * 2)[i : i + 5]) for i in range(0, 30, 5)])
+
+    def measured(call):
+        total, own = time.process_time(), time.thread_time()
+        result = call(workers=2)
+        total, own = time.process_time() - total, time.thread_time() - own
+        return result, f"{total:.1f} s, {1 - own / total:.0%}"
+
     rows = []
     for effort in 0, 1:
-        encode = functools.partial(vp.compress, x, bpp=0.5, channel_axis=-1, effort=effort)
-        file, seconds = timed(encode)
-        rows.append([str(effort), seconds, timed(functools.partial(vp.decompress, file))[1]])
-    title = f"A mosaic of {x.shape[1]} x {x.shape[0]} pixels at 0.5 bpp, seconds on all cores"
+        file, encoding = measured(partial(vp.compress, x, bpp=0.5, channel_axis=-1, effort=effort))
+        rows.append([str(effort), encoding, measured(partial(vp.decompress, file))[1]])
+    title = f"{x.shape[1]} x {x.shape[0]} at 0.5 bpp: processor time, and the workers' share"
     print_table(["effort", "encode", "decode"], rows, title)
 
 
@@ -151,8 +146,8 @@ def drawing(data):
 
 def memory(data):
     x = np.tile(vp.data.astronaut(), (3, 3, 1))
-    encode = functools.partial(vp.compress, x, bpp=1, channel_axis=-1)
-    calls = {"compress": encode, "decompress": functools.partial(vp.decompress, encode())}
+    encode = partial(vp.compress, x, bpp=1, channel_axis=-1)
+    calls = {"compress": encode, "decompress": partial(vp.decompress, encode())}
     rows = [[name, peak_memory(call) / x.size] for name, call in calls.items()]
     print_table(["call", "bytes a sample"], rows, "Peak memory, 1536 x 1536 RGB at 1 bpp")
 
@@ -173,7 +168,7 @@ def picture(data):
 
 
 def main():
-    every = photographs, slow_avif, perception, drawing, volumes, speed, large, memory, picture
+    every = photographs, perception, drawing, volumes, speed, large, memory, picture
     parts = {part.__name__: part for part in every}
     options = parser(__doc__)
     options.add_argument("--only", nargs="+", choices=parts, default=list(parts))

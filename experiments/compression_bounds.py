@@ -1,16 +1,16 @@
 """Compression at a bound on the largest error, against SPERR, SZ3 and ZFP. Needs h5py."""
 
-import functools
-import statistics
+from functools import partial
+from importlib.util import find_spec
 
 import numpy as np
 
 import vptoolkit as vp
 from vptoolkit.codec import _holes, read_header
+from vptoolkit.codec._chunks import ChunkOptions
 from vptoolkit.compare.peers._bounded import BOUNDED_CODECS
-from vptoolkit.compare.timing import time_in_turn
 
-from .common import parser, print_machine, print_table
+from .common import parser, print_machine, print_table, processor_seconds
 from .train_codec.material import HELD_OUT
 
 SHARES = (1e-2, 1e-3, 1e-4)
@@ -66,37 +66,31 @@ def sizes(data):
                 ]
                 ratios.append(len(ours) / min(theirs))
                 rates = [f"{8 * size / x.size:.3f}" for size in (*theirs, len(ours))]
-                way = "prediction" if read_header(ours).basis == "none" else "wavelets"
+                way = "prediction"
+                if read_header(ours).basis != "none":  # a Zarr chunk is predicted by default
+                    way = f"wavelets, not {8 * len(ChunkOptions(bound).encode(x)) / x.size:.3f}"
                 rows.append([name, f"{share:g}", *rates, f"{ratios[-1] - 1:+.0%}", way])
         header = ["array", "bound", *BOUNDED_CODECS, "vptoolkit", "against the best", "by"]
         print_table(header, rows, f"{title}, bits a sample: {np.mean(ratios) - 1:+.1%} on average")
 
 
 def speed(data):
-    sperr, bind, rows = BOUNDED_CODECS["SPERR"], functools.partial, []
-    seconds = {share: [] for share in SHARES}
-    for x in (fields(data) | scans(data)).values():
-        filled = for_peers(x)[0]
-        for share, bound in zip(SHARES, bounds(x), strict=True):
-            ours = bind(vp.compress, x, max_error=bound, workers=1)
-            theirs = bind(sperr.encode, filled, bound)
-            calls = {
-                "encode": ours,
-                "SPERR's encode": theirs,
-                "decode": bind(vp.decompress, ours(), workers=1),
-                "SPERR's decode": bind(sperr.decode, theirs(), x, bound),
-            }
-            timing = time_in_turn(calls, 3, warm_up=False)
-            seconds[share].append([timing.seconds(name) / x.size for name in calls])
-    for share, table in seconds.items():
-        cells = []
-        for ours, theirs in np.array(table).T.reshape(2, 2, -1):
-            cells.append(f"{1e9 * statistics.geometric_mean(ours):.0f} ns")
-            ratios = ours / theirs
-            cells.append(f"{statistics.geometric_mean(ratios):.2f} (worst {ratios.max():.2f})")
-        rows.append([f"{share:g}", *cells])
-    header = ["bound", "encode", "over SPERR", "decode", "over SPERR"]
-    print_table(header, rows, "Time a sample on one thread, geometric means over the six arrays")
+    sperr, rows, ratios = BOUNDED_CODECS["SPERR"], [], []
+    for name, x in (fields(data) | scans(data)).items():
+        filled, cells = for_peers(x)[0], []
+        for bound in bounds(x):
+            ours = partial(vp.compress, x, max_error=bound, workers=1)
+            theirs = partial(sperr.encode, filled, bound)
+            decode = partial(vp.decompress, ours(), workers=1)
+            calls = ours, theirs, decode, partial(sperr.decode, theirs(), x, bound)
+            seconds = processor_seconds(calls)
+            ratios.append(seconds[::2] / seconds[1::2])
+            cells.append("{:.1f} / {:.1f}".format(*ratios[-1]))
+        rows.append([name, *cells, "{:.0f} / {:.0f}".format(*1e9 * seconds[::2] / x.size)])
+    means = np.exp(np.log(ratios).reshape(-1, len(SHARES), 2).mean(0))
+    rows.append(["geometric mean", *("{:.1f} / {:.1f}".format(*pair) for pair in means), ""])
+    header = ["array", *(f"{share:g}" for share in SHARES), f"ns a sample at {SHARES[-1]:g}"]
+    print_table(header, rows, "Processor time over SPERR's, one thread: encoding / decoding")
 
 
 def main():
@@ -105,7 +99,9 @@ def main():
     options.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     args = options.parse_args()
     if not (args.data / "fields").is_dir():
-        raise SystemExit(f"{args.data / 'fields'} is missing: see docs/compression.md")
+        raise SystemExit(f"{args.data / 'fields'} is missing: see datasets/README.md")
+    if not find_spec("h5py"):
+        raise SystemExit("the climate fields need h5py: pip install h5py")
     print_machine()
     for name in args.only:
         parts[name](args.data)

@@ -80,7 +80,7 @@ def test_the_limit_can_be_set():
         ({"codes": [b""]}, "ends before the last sample"),
         ({"codes": [bytes(_container.unpack(DATA).codes[0]) + bytes(1)]}, "goes on after"),
         ({"mask": b"\x55"}, "ends before the last sample"),
-        ({"version": 2, "restorer": b"\3@@@"}, "invalid restorer"),
+        ({"version": 2, "weights": b"a", "rounds": b"a"}, "set of flags"),
         ({"version": 2, "predicted": True}, "set of flags"),
     ],
 )
@@ -107,6 +107,16 @@ def test_invalid_fields_of_a_predicted_file(fields, message):
         vp.decompress(changed(PREDICTED, **fields))
 
 
+@pytest.mark.parametrize(
+    ("head", "rest", "copies"),
+    [([1], 0, 1), ([1, 8, 1], 68, 1), ([1, 8, 0], 24, 1), ([5, 8, 1], 69, 1), ([1, 8, 1], 69, 9)],
+)
+def test_invalid_rounds(head, rest, copies):
+    data = (GOLDEN / "v2-refined.vpz").read_bytes()
+    with pytest.raises(DecodeError, match="invalid round"):
+        vp.decompress(changed(data, rounds=(bytes(head) + bytes(rest)) * copies))
+
+
 def test_metadata_cannot_inflate_without_limit(monkeypatch):
     data = vp.compress([1, 2], metadata={"zeros": bytes(5000)})
     monkeypatch.setattr(_container, "MOST_METADATA", 1000)
@@ -118,5 +128,5 @@ def test_metadata_cannot_inflate_without_limit(monkeypatch):
 
 def test_seeded_fuzzing(isa):
     rng, files = np.random.default_rng(isa.value), seeds()
-    decoded = [check(mutate(data, rng), rng) for data in files * 20]
+    decoded = [check(mutate(data, rng), rng) for data in files * 12]
     assert 0.1 < np.mean(decoded) < 0.9

@@ -16,7 +16,7 @@ from vptoolkit.metrics import psnr
 
 GOLDEN = Path(__file__).parent / "golden"
 DECODED = {}
-for archive in ["decoded.npz"]:
+for archive in "decoded.npz", "v2-decoded.npz":
     with np.load(GOLDEN / archive) as arrays:
         DECODED |= arrays
 
@@ -78,9 +78,9 @@ def test_no_sum_of_the_network_can_overflow(version):
 
 
 def test_the_header_is_small():
-    data = vp.compress(np.tile(vp.data.astronaut()[:64, :96], (8, 8, 1)), channel_axis=-1)
+    data = vp.compress(np.tile(vp.data.astronaut()[:64, :96], (3, 3, 1)), channel_axis=-1)
     contents = unpack(data)
-    assert len(data) - len(contents.codes[0]) - len(contents.weights) <= 60
+    assert len(data) - len(contents.codes[0]) - len(contents.rounds) <= 60
 
 
 def test_each_instruction_set_writes_what_it_reads(isa):

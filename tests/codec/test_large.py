@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import vptoolkit as vp
-from vptoolkit.codec import _predictive, _tiles
+from vptoolkit.codec import _filter, _predictive, _tiles
 from vptoolkit.codec._container import unpack
 from vptoolkit.codec._tiles import Tiling
+from vptoolkit.codec._work import Work
 from vptoolkit.metrics import psnr
 
 PHOTO = vp.data.astronaut()[40:191, 130:343]
@@ -46,6 +47,14 @@ def test_tiles_cost_little_and_leave_no_seams(request):
     assert 0.99 <= len(tiled) / (2 * 151 * 213 // 8) <= 1
     assert psnr(PHOTO, vp.decompress(tiled)) > psnr(PHOTO, vp.decompress(whole)) - 0.4
     assert psnr(*(vp.decompress(data, shrink=9) for data in (whole, tiled))) > 48
+
+
+def test_the_widest_filter_sees_no_tiles(rng):
+    whole = rng.standard_normal((3, 70, 83), np.float32)
+    tiled, weights = whole.copy(), rng.bytes(90)
+    for x, counts in (whole, (1, 1)), (tiled, (2, 2)):
+        _filter.dering(x, weights, 2, Tiling(x.shape, counts), Work(1), _filter.MOST_SPACING)
+    np.testing.assert_allclose(tiled, whole, atol=1e-4)
 
 
 @pytest.mark.usefixtures("small_tiles")

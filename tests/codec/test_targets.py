@@ -101,11 +101,19 @@ def test_a_psnr_beyond_the_transform_gives_an_exact_copy(rng, target):
     np.testing.assert_array_equal(vp.decompress(vp.compress(x, psnr=target)), x)
 
 
+@pytest.mark.parametrize("channels", [1, 3, 5])
+def test_effort_pays_for_its_bytes(channels):
+    x = np.tile(vp.data.astronaut()[:360, :400], 2)[..., :channels]
+    files = [vp.compress(x, bpp=0.7, channel_axis=-1, effort=effort) for effort in (0, 1)]
+    fast, usual = (psnr(x, vp.decompress(data)) for data in files)
+    assert usual > fast + 0.02
+
+
 def test_losses_add_up_and_the_manual_says_so(photo):
     x = photo[:60, :60, 1]
     again = x
     for _ in range(4):
-        again = vp.decompress(vp.compress(again, psnr=40, effort=0))
+        again = vp.decompress(vp.compress(again, psnr=40))
     assert psnr(x, again) < 38
     page = Path(__file__).parents[2] / "docs" / "compression.md"
     assert "Losses add up" in page.read_text(encoding="utf-8")
@@ -156,7 +164,7 @@ def test_it_beats_jpeg_2000(photo, bpp):
         ({"basis": "haar"}, ValueError, "basis must be one of"),
         ({"level": 9}, ValueError, "level must be from 0 to 2"),
         ({"theta": 2}, ValueError, "theta"),
-        ({"effort": 3}, ValueError, "effort must be 0, 1 or 2"),
+        ({"effort": 2}, ValueError, "effort must be 0 or 1"),
         ({"progress": True}, TypeError, "progress must be a function"),
         ({"workers": 0}, ValueError, "workers"),
     ],

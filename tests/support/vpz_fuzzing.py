@@ -8,6 +8,7 @@ import numpy as np
 
 import vptoolkit as vp
 from vptoolkit.codec import DecodeError, _container, _entropy, _predictive, read_header
+from vptoolkit.codec._filter import Filter
 from vptoolkit.codec._samples import Bounds
 from vptoolkit.codec._wavelet import Wavelet
 
@@ -90,9 +91,19 @@ def _change_coefficients(contents, rng):
         gains=rng.bytes(len(wavelet.gains)),
         mask=contents.mask if tuple(shape) == contents.shape else b"",
         weights=rng.bytes(len(contents.weights)),
-        step=2.0 ** (rng.integers(-7, 1) if contents.restorer else rng.integers(-100, 21)),
+        rounds=_wild_rounds(planar, rng) if contents.rounds else b"",
+        step=2.0 ** rng.integers(-100, 21),
         codes=[code],
     )
+
+
+def _wild_rounds(shape, rng):
+    field = b""
+    for index in range(rng.integers(1, 9)):
+        sets = rng.integers(index == 0, 3)
+        field += bytes([rng.integers(1, 5), rng.integers(1, 256), sets])
+        field += rng.bytes(Filter(shape).size(sets) + 12 * min(shape[0], 2))
+    return field
 
 
 def check(data, rng):

@@ -41,7 +41,7 @@ def decode(data):
     version, file = data[4], io.BytesIO(data[5:-4])
     number(file)
     kind, flags, more = *file.read(2), file.read(1)[0] if version > 1 else 0
-    apart, tiled, bounded, predicted, has_nodata, has_holes, restored, corrected = (
+    apart, tiled, bounded, predicted, has_nodata, has_holes, refined, corrected = (
         more >> bit & 1 for bit in range(8)
     )
     ndim, channel_axis = file.read(2)
@@ -53,7 +53,7 @@ def decode(data):
     bounds = take(file, TYPES[kind], channels if channels <= 8 or apart else 1, 2)
     matrix = take(file, "i1", channels, channels) if flags & 4 else None
     _, mask, weights = (string(file) if flags & bit else b"" for bit in (32, 16, 64))
-    restorer = string(file) if restored else b""
+    rounds = string(file) if refined else b""
     counts = [number(file) if tiled else 1 for _ in shape]
     (bound,) = struct.unpack("<d", file.read(8)) if bounded else [None]
     (nodata,) = take(file, TYPES[kind], 1) if has_nodata else [None]
@@ -73,11 +73,12 @@ def decode(data):
             value = tiles.grid(bound, bounds.min(), bounds.max(), nodata)
             x[box].transpose(scan)[...] = np.vectorize(value, [float])(cells)
     else:
-        x = components(codes, version, x.shape, order, radii, counts) * (step / 16)
+        bands, splits = coefficients(codes, version, x.shape, order, radii, counts)
+        if rounds:
+            refine(bands, splits, io.BytesIO(rounds))
+        x = inverse(bands, splits) * (step / 16)
         if weights:
             x[:3] = dering(x[:3], np.frombuffer(weights, np.int8), step)
-        if restorer:
-            x[:3] = restore(x[:3], restorer, step)
         if matrix is not None:
             x = np.tensordot(matrix / 127, x, 1)
         if flags & 8:
@@ -111,8 +112,8 @@ def read_holes(file, shape):
     return holes
 
 
-def components(codes, version, planar, order, radii, counts):
-    """Return the inverse transform of the values."""
+def coefficients(codes, version, planar, order, radii, counts):
+    """Return the values by band, and the splits that made them."""
     channels, *shape = planar
     shapes, splits = plan(shape, radii)
     bands = {name: np.zeros((channels, *lengths)) for name, lengths in shapes.items()}
@@ -126,44 +127,43 @@ def components(codes, version, planar, order, radii, counts):
         sizes = {name: view.shape[1:] for name, view in views.items()}
         for name, values in CoefficientDecoder(code, version, sizes, channels).run().items():
             views[name][...] = values
-    x = bands[len(radii) + 1, "a" * len(shape)]
-    for level in range(len(radii), 0, -1):
-        x = merge({**bands, (level, "a" * len(shape)): x}, level, splits[level - 1], "")
+    return bands, splits
+
+
+def inverse(bands, splits):
+    key = "a" * len(next(iter(bands))[1])
+    x = bands[len(splits) + 1, key]
+    for level in range(len(splits), 0, -1):
+        x = merge({**bands, (level, key): x}, level, splits[level - 1], "")
     return x
 
 
-def restore(components, field, step):
-    with resources.files("vptoolkit.codec").joinpath("restorer-2.npz").open("rb") as file:
-        w = {name: array.astype(float) for name, array in np.load(file).items()}
+def forward(x, splits):
+    bands, key = {}, "a" * (x.ndim - 1)
+    for level, split in enumerate(splits, 1):
+        bands |= {(level, name): band for name, band in divide(x, split, "")}
+        x = bands.pop((level, key))
+    return bands | {(len(splits) + 1, key): x}
 
-    def correlate(x, kernel):
-        padded = np.pad(x, [(1, 1), (1, 1), (0, 0)])
-        windows = np.lib.stride_tricks.sliding_window_view(padded, (3, 3), (0, 1))
-        return np.tensordot(windows, kernel, ([3, 4, 2], [0, 1, 2]))
 
-    def network(picture):
-        inputs = []
-        for axis in 0, 1:
-            for component, knee in (0, 1), (1, 0.5), (2, 0.5), (0, 5):
-                plane = picture[component]
-                d = np.diff(plane, axis=axis, append=plane.take([-1], axis))
-                inputs += [(d / (abs(d) + knee))[i::2, j::2] for i, j in np.ndindex(2, 2)]
-        x = np.dstack(inputs) @ w["head"] + w["bias"][0] + (math.log2(step) + 4) * w["bias"][1]
-        for (first, second), bias in zip(w["kernels"], w["biases"], strict=True):
-            x = x + correlate(np.maximum(correlate(x, first) + bias, 0), second)
-        y, outputs = np.empty_like(picture), x @ w["tail"]
-        for index, (component, i, j) in enumerate(np.ndindex(3, 2, 2)):
-            y[component, i::2, j::2] = outputs[..., index]
-        return y
-
-    picture = np.array([component.squeeze() / step for component in components])
-    count, rows, columns = picture.shape
-    picture = np.pad(picture, [(0, 0), (0, rows % 2), (0, columns % 2)], "edge")
-    picture = np.pad(picture, [(0, 3 - count), (0, 0), (0, 0)])
-    views = [(), (1, 2), (1,), (2,)][: field[0]]
-    mean = np.mean([np.flip(network(np.flip(picture, axes)), axes) for axes in views], 0)
-    change = mean[:count, :rows, :columns] * step * np.reshape(list(field[1:]), (-1, 1, 1)) / 64
-    return components + change.reshape(components.shape)
+def refine(bands, splits, file):
+    """Work on values, in which the step is 16."""
+    values, first = {name: band[:3].copy() for name, band in bands.items()}, None
+    while head := file.read(3):
+        spacing, scale, sets = head
+        x = inverse(bands, splits)[:3]
+        groups = [4, 4, 5, 9][min(sum(n > 1 for n in x.shape[1:]), 3)]
+        weights = take(file, "i1", len(x) * sets * groups * 3) if sets else first
+        first = weights if first is None else first
+        shares = take(file, "i1", min(len(x), 2), 3, 2, 2)
+        if not weights.any():
+            continue
+        for name, band in forward(dering(x, weights, 2 * scale, spacing), splits).items():
+            for c, value in enumerate(values[name]):
+                pairs = shares[min(c, 1), min(name[0], 3) - 1, 1 * (abs(value) >= 10)]
+                now = bands[name][c]
+                move = pairs[..., 0] / 64 * (now - value) + pairs[..., 1] / 32 * (band[c] - now)
+                now[...] = value + move.clip(-64, 64)
 
 
 def plan(shape, radii):
@@ -191,14 +191,32 @@ def merge(bands, level, splits, key):
     (length, n, k, m), axis = splits[len(key)], len(key) + 1
     parts = [np.moveaxis(merge(bands, level, splits, key + letter), axis, 0) for letter in "amh"]
     c = np.concatenate([fft.dct(part, axis=0, norm="ortho") for part in parts])
-    for p, r in (n, m), (k, max(1, min(k - n - m, length - k))):
-        for j in range(1, r):
-            cos, sin = np.array([r + j, r - j]) / math.hypot(r + j, r - j)
-            c[p - j], c[p + j] = cos * c[p - j] + sin * c[p + j], cos * c[p + j] - sin * c[p - j]
+    rotate(c, length, n, k, m, 1)
     return np.moveaxis(fft.idct(c, axis=0, norm="ortho"), 0, axis)
 
 
-def dering(components, weights, step):
+def divide(x, splits, key):
+    if len(key) == len(splits):
+        yield key, x
+    elif splits[len(key)] is None:
+        yield from divide(x, splits, key + "a")
+    else:
+        (length, n, k, m), axis = splits[len(key)], len(key) + 1
+        c = fft.dct(np.moveaxis(x, axis, 0), axis=0, norm="ortho")
+        rotate(c, length, n, k, m, -1)
+        for letter, part in zip("amh", np.split(c, [n, k]), strict=True):
+            part = np.moveaxis(fft.idct(part, axis=0, norm="ortho"), 0, axis)
+            yield from divide(part, splits, key + letter)
+
+
+def rotate(c, length, n, k, m, sign):
+    for p, r in (n, m), (k, max(1, min(k - n - m, length - k))):
+        for j in range(1, r):
+            cos, sin = np.array([r + j, sign * (r - j)]) / math.hypot(r + j, r - j)
+            c[p - j], c[p + j] = cos * c[p - j] + sin * c[p + j], cos * c[p + j] - sin * c[p - j]
+
+
+def dering(components, weights, step, spacing=1):
     x = components.reshape(len(components), *(n for n in components.shape[1:] if n > 1))
     groups = {
         2: ["1", "2", "3", "4"],
@@ -211,7 +229,7 @@ def dering(components, weights, step):
             for tap in itertools.product(*({int(d), -int(d)} for d in offset)):
                 there = x
                 for axis, d in enumerate(tap, x.ndim - len(tap)):
-                    there = there.take(np.arange(x.shape[axis]) + d, axis, mode="clip")
+                    there = there.take(np.arange(x.shape[axis]) + d * spacing, axis, mode="clip")
                 k = 1 / (1 + np.square((there - x) / step).sum(0))
                 squares.append(k * k)
                 for c, s in np.ndindex(weights.shape[:2]):

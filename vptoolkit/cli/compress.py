@@ -41,9 +41,9 @@ class _Value(click.ParamType):  # type: ignore[type-arg]
 )
 @click.option(
     "--effort",
-    type=click.IntRange(0, 2),
-    metavar="0..2",
-    help="For pictures: 0 is the fastest, and 2 the best.  [default: 1]",
+    type=click.IntRange(0, 1),
+    metavar="0|1",
+    help="For pictures: 0 is faster, and 1 a little better.  [default: 1]",
 )
 @_options.reading
 @_options.scheduler

@@ -14,6 +14,7 @@ from ..transform._plan import Theta
 from . import _bounded, _holes
 from ._container import Contents, pack
 from ._encoder import Encoder
+from ._refine import RECIPES
 from ._source import Source
 from ._wavelet import Wavelet
 from ._work import Progress, Work
@@ -22,7 +23,6 @@ from ._work import Progress, Work
 _STEP_8_BIT, _STEP_DEEP = 1 / 44, 1 / 640
 # Channels are each scaled by their own range if that of all is this many times one's.
 _UNLIKE_BY_DEFAULT, _UNLIKE = 2, 8
-_VIEWS = (0, 0, 0)  # the restorer's, at each effort: none until it has weights
 
 
 def compress(
@@ -77,9 +77,9 @@ def compress(
         the pixels are such and `bpp` leaves room.
     metadata : mapping of str to bytes, optional
         Stored with the samples, deflated. `vptoolkit.codec.read_header` returns it.
-    effort : {0, 1, 2}
-        How much time to spend on the quality of a picture, here and in `decompress`. At 1 a small
-        network restores it, and at 2 that runs four times. It has no effect with `max_error`.
+    effort : {0, 1}
+        How much time to spend on the quality of a picture, here and in `decompress`. At 1 it is
+        refined in up to three rounds, and at 0 filtered once. It has no effect with `max_error`.
     basis, theta, level : optional
         The transform, as in `wavedecn`, for experiments. The defaults compress best.
     workers : int, optional
@@ -120,8 +120,8 @@ def compress(
     bpp, data_range = _positive(bpp, "bpp"), _positive(data_range, "data_range")
     psnr = _positive(psnr, "psnr", allow_infinity=True)
     bound = None if max_error is None else as_bound(max_error)
-    if as_int(effort, "effort", 0) >= len(_VIEWS):
-        raise ValueError(f"effort must be 0, 1 or 2, not {effort}")
+    if as_int(effort, "effort", 0) >= len(RECIPES):
+        raise ValueError(f"effort must be 0 or 1, not {effort}")
     work = Work(workers, progress)
     source = Source.of(x, channel_axis, work, nodata, metadata)
     wavelet = Wavelet.choose(source.samples.shape, basis, theta, level)
@@ -140,7 +140,7 @@ def compress(
             _holes.warn_of_strays(source.samples)
         ratio = _UNLIKE if given else _UNLIKE_BY_DEFAULT
         scaled = source if data_range else source.with_own_scales(ratio)
-        encoder = Encoder(scaled, wavelet, work, views=_VIEWS[effort])
+        encoder = Encoder(scaled, wavelet, work, effort=effort)
         if size is None:
             contents = _at_quality(encoder, scaled.contents, psnr, data_range)
             data = pack(contents or _bounded.exact(source, work))

@@ -27,7 +27,7 @@ STEPS = (2.0**-100, 2.0**20)
 _DTYPES = ("b1", "u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f2", "f4", "f8")
 _MATRIX, _DCT, _MASK, _METADATA, _FILTER = 4, 8, 16, 32, 64  # flags, above the basis's two bits
 # The second byte of flags, since version 2.
-_APART, _TILES, _BOUND, _PREDICTED, _NODATA, _HOLES, _RESTORER, _CORRECTIONS = (
+_APART, _TILES, _BOUND, _PREDICTED, _NODATA, _HOLES, _ROUNDS, _CORRECTIONS = (
     1 << bit for bit in range(8, 16)
 )
 HOLE_KINDS = ("nan", "inf", "-inf", "nodata", "masked")
@@ -78,7 +78,7 @@ class Contents:
     radii: list[list[int]] = field(default_factory=list)
     gains: bytes = b""
     mixing: Mixing = field(default_factory=Mixing)
-    restorer: bytes = b""
+    rounds: bytes = b""
     weights: bytes = b""
     corrections: Corrections | None = None
     step: float = 1
@@ -113,7 +113,7 @@ def pack(c: Contents) -> bytes:
         _PREDICTED: c.predicted,
         _NODATA: c.nodata is not None,
         _HOLES: c.holes,
-        _RESTORER: c.restorer,
+        _ROUNDS: c.rounds,
         _CORRECTIONS: c.corrections,
     }
     flags = BASES.index(c.basis) | sum(flag for flag, value in present.items() if value)
@@ -130,7 +130,7 @@ def pack(c: Contents) -> bytes:
         _string(c.metadata),
         _string(c.mask),
         _string(c.weights),
-        _string(c.restorer),
+        _string(c.rounds),
         *map(_number, c.tiles if flags & _TILES else ()),
         b"" if c.bound is None else struct.pack("<d", c.bound),
         b"" if c.nodata is None else _little_endian(c.nodata[None]),
@@ -212,7 +212,7 @@ def unpack(data: Any) -> Contents:
     matrix = reader.array((channels, channels), np.dtype(np.int8)) if flags & _MATRIX else None
     metadata, mask = reader.string(flags & _METADATA), reader.string(flags & _MASK)
     weights = bytes(reader.string(flags & _FILTER))
-    restorer = bytes(reader.string(flags & _RESTORER))
+    rounds = bytes(reader.string(flags & _ROUNDS))
     tiles = tuple(reader.number() if flags & _TILES else 1 for _ in spatial)
     _require(Tiling((channels, *spatial), tiles).allowed, "number of tiles")
     bound = reader.real("<d", 0, sys.float_info.max, "error bound") if flags & _BOUND else None
@@ -243,7 +243,7 @@ def unpack(data: Any) -> Contents:
         radii=radii,
         gains=gains,
         mixing=Mixing(matrix, bool(flags & _DCT)),
-        restorer=restorer,
+        rounds=rounds,
         weights=weights,
         corrections=corrections,
         step=step,
@@ -252,10 +252,10 @@ def unpack(data: Any) -> Contents:
 
 def _go_together(flags: int) -> bool:
     if flags & _BOUND:
-        unused = 3 | _FILTER | _RESTORER | _APART
+        unused = 3 | _FILTER | _ROUNDS | _APART
         unused |= _MATRIX | _DCT | _CORRECTIONS if flags & _PREDICTED else 0
     else:
-        unused = _PREDICTED | _CORRECTIONS
+        unused = _PREDICTED | _CORRECTIONS | (3 | _FILTER if flags & _ROUNDS else 0)
     return not flags & (128 | unused) and flags & 3 < len(BASES)
 
 

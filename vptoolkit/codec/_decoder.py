@@ -6,10 +6,11 @@ import numpy as np
 
 from .._checks import Array, cast_result
 from .._native import core
-from . import _alpha, _holes, _predictive, _restorer
+from . import _alpha, _holes, _predictive
 from ._container import Contents, damaged, sample_dtype
-from ._filter import MOST_COMPONENTS, Filter, dering
+from ._filter import Filter, dering
 from ._grid import CellGrid
+from ._refine import Refiner
 from ._samples import plane_dtype
 from ._streams import Streams
 from ._tiles import Box, cube_shape
@@ -86,6 +87,8 @@ def _planes(contents: Contents, dropped: int, work: Work) -> Array:
     dtype = plane_dtype(step, contents.bound is not None)
     rows, room = _allocate((tiling.shape[0], sum(bands.sizes[:count])), dtype)
     Streams(bands, tiling).decode(contents.codes, step, contents.version, rows, work)
+    if contents.rounds and not dropped:
+        Refiner(rows, wavelet, step, tiling, work).run(contents.rounds)
     array = wavelet.arrange(rows, dropped, room)
     del rows, room
     components = wavelet.invert(array, work.workers, dropped)
@@ -98,11 +101,6 @@ def _planes(contents: Contents, dropped: int, work: Work) -> Array:
     if dropped:
         return contents.mixing.to_channels(components, work.workers)
     dering(components, contents.weights, step, tiling, work)
-    views, *strengths = contents.restorer or [0]
-    if any(strengths):
-        changes = _restorer.corrections(components, step, views, tiling, work)
-        _restorer.add(components, changes, bytes(strengths))
-        del changes
     planes = contents.mixing.to_channels(components, work.workers)
     if contents.corrections:
         unit, codes = contents.corrections
@@ -122,12 +120,6 @@ def _checked_wavelet(contents: Contents) -> Wavelet:
     shape = contents.tiling.shape
     if len(contents.weights) not in map(Filter(shape).size, (0, 1, 2)):
         raise damaged("its filter has the wrong number of weights")
-    if (field := contents.restorer) and not (
-        _restorer.suits(shape, contents.step)
-        and field[0] in (1, 2, 4)
-        and len(field) == 1 + min(shape[0], MOST_COMPONENTS)
-    ):
-        raise damaged("it has an invalid restorer")
     try:
         return Wavelet.stored(shape, contents.basis, contents.radii, contents.gains)
     except ValueError as error:

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._checks import Array
-from . import _alpha, _holes, _restorer
+from . import _alpha, _holes, _refine
 from ._container import STEPS, Contents, pack
 from ._decoder import restore
-from ._filter import MOST_COMPONENTS, Filter, dering
+from ._filter import Filter, dering
 from ._samples import Mixing, plane_dtype
 from ._search import Forecast, Goal, search
 from ._source import Source
@@ -21,7 +21,6 @@ from ._work import Work
 
 _SIZE_TOLERANCES = 0.004, 0.009
 _PACING_RANGE = 0.15  # an attempt this near a size can guide the next one to it
-_RESTORED_SIZE = 200  # bytes of code, below which the restorer is not worth its own
 _ERROR_TOLERANCES = 0.006, 0.015  # 0.03 and 0.07 dB
 
 
@@ -38,9 +37,8 @@ class _Analysis(NamedTuple):
 class Encoder:
     """Holds an array's coefficients between attempts.
 
-    The restorer looks at this many `views` of a picture. Experiments may pass a `transform` to use
-    in place of `wavelet`. The bytes then have the right size, but only `reconstruct` can say what
-    they hold.
+    `effort` is that of `compress`. Experiments may pass a `transform` to use in place of `wavelet`,
+    at no effort. The bytes then have the right size, but only `reconstruct` can say what they hold.
     """
 
     def __init__(
@@ -49,10 +47,11 @@ class Encoder:
         wavelet: Wavelet,
         work: Work,
         *,
-        views: int = 0,
+        effort: int = 0,
         transform: BandTransform | None = None,
     ) -> None:
-        self._source, self._work, self._views = source, work, views
+        self._source, self._wavelet, self._work = source, wavelet, work
+        self._effort = effort if wavelet.plan.basis == "orthonormal" else 0
         self._samples, self._bounds = source.samples, source.contents.bounds
         self._transform = transform or wavelet
         self._streams = Streams(self._transform.bands, source.contents.tiling)
@@ -68,7 +67,7 @@ class Encoder:
         self._analyses: dict[type, _Analysis] = {np.float32: self._analyse(planes)}
 
     def plain(self, step: float) -> Coded:
-        """Code with a given step, in units of the span, and with no restorer or filter."""
+        """Code with a given step, in units of the span, and with no filter or rounds."""
         contents, rows = self._code(step)
         return Coded(contents, self._transform.synthesise(rows, self._work.workers))
 
@@ -148,30 +147,27 @@ class Encoder:
         return replace(self._contents, step=step, codes=codes), decoded
 
     def _with_room(self, contents: Contents, size: int) -> Contents:
-        """Add a filter and a restorer that do nothing, if they suit a code of `size` bytes."""
-        shape, restorer = self._samples.shape, b""
-        if self._views and size >= _RESTORED_SIZE and _restorer.suits(shape, contents.step):
-            restorer = bytes([self._views]) + bytes(min(shape[0], MOST_COMPONENTS))
-        order = self._filter.order_for(size)
-        return replace(contents, restorer=restorer, weights=bytes(self._filter.size(order)))
+        """Add blank rounds or a blank filter, if they suit a code of `size` bytes."""
+        rounds = _refine.blank(self._samples.shape, contents.step, size, self._effort)
+        order = 0 if rounds else self._filter.order_for(size)
+        return replace(contents, rounds=rounds, weights=bytes(self._filter.size(order)))
 
     def _finish(self, contents: Contents, rows: Array, keep_room: bool = False) -> Coded:
-        """Fit and apply the filter and the restorer. One of no use stays only to `keep_room`."""
+        """Fit and apply the rounds or the filter. What is of no use stays only to `keep_room`."""
         step, tiling, work = contents.step, contents.tiling, self._work
+        exact, originals = self._analyses[plane_dtype(step)]
+        rounds, weights = contents.rounds, contents.weights
+        if rounds:
+            refiner = _refine.Refiner(rows, self._wavelet, step, tiling, work)
+            rounds = refiner.fit(rounds, exact, originals, keep_room)
+            del refiner
         components = self._transform.synthesise(rows, work.workers)
-        originals = self._analyses[plane_dtype(step)].originals
-        restorer, weights, sample = contents.restorer, contents.weights, self._filter.sample
         if weights:
             order = len(weights) // self._filter.size(1)
             weights = self._filter.fit(components, originals, step, order)
             dering(components, weights, step, tiling, work)
             weights = weights if any(weights) or keep_room else b""
-        if restorer:
-            changes = _restorer.corrections(components, step, self._views, tiling, work)
-            strengths = _restorer.fit(sample(changes), originals - sample(components))
-            _restorer.add(components, changes, strengths)
-            restorer = restorer[:1] + strengths if any(strengths) or keep_room else b""
-        return Coded(replace(contents, restorer=restorer, weights=weights), components)
+        return Coded(replace(contents, rounds=rounds, weights=weights), components)
 
     def _error(self, coded: Coded, target: float) -> float:
         nudges, holes = [0.0], self._source.holes

@@ -15,7 +15,7 @@ from .._native import core
 from ._tiles import Tiling
 from ._work import Work
 
-MOST_COMPONENTS = 3
+MOST_COMPONENTS, MOST_SPACING = 3, 4
 _REACH = 4
 _UNITS = np.array([1 / 1024, 1 / 128, 1 / 128])  # of the weights of 1, k and k ** 2
 _FITTED_SAMPLES, _CHUNK = 36_000, 4000
@@ -44,10 +44,11 @@ _GROUPS = {
 class Filter:
     """The filter for components of one shape, which starts with their number.
 
-    Of order 2, it has a second set of weights, whose sum is scaled by the mean of k ** 2.
+    Of order 2, it has a second set of weights, whose sum is scaled by the mean of k ** 2. The
+    offsets of its taps are multiplied by `spacing`.
     """
 
-    def __init__(self, shape: tuple[int, ...]) -> None:
+    def __init__(self, shape: tuple[int, ...], spacing: int = 1) -> None:
         lengths = [length for length in shape[1:] if length > 1] or [1]
         groups = _GROUPS[min(len(lengths), 3)]
         *outer, slices, rows, columns = (1, 1, *lengths)
@@ -59,7 +60,7 @@ class Filter:
                 (*tap, index)
                 for index, group in enumerate(groups)
                 for offset in group
-                for tap in itertools.product(*(sorted({-d, d}) for d in offset))
+                for tap in itertools.product(*(sorted({-d * spacing, d * spacing}) for d in offset))
             ],
             np.int64,
         )
@@ -143,17 +144,25 @@ class Filter:
         return terms.reshape(-1, *own.shape).swapaxes(0, 1), likeness / len(self._taps)
 
 
-def dering(components: Array, weights: bytes, step: float, tiling: Tiling, work: Work) -> None:
+def dering(
+    components: Array,
+    weights: bytes,
+    step: float,
+    tiling: Tiling,
+    work: Work,
+    spacing: int = 1,
+    share: float = 0.2,
+) -> None:
     """Apply the filter in place, a tile at a time."""
 
     def run(part: Array) -> Array:
         part = part if tiling.count == 1 else part.copy()
-        Filter(part.shape).apply(part, weights, step)
+        Filter(part.shape, spacing).apply(part, weights, step)
         return part
 
     if any(weights):
         first = components[:MOST_COMPONENTS]
-        first[...] = tiling.filtered(run, first, _REACH, work, 0.2)
+        first[...] = tiling.filtered(run, first, _REACH * spacing, work, share)
 
 
 def _solve_in_bytes(gram: Array, wanted: Array) -> Array:

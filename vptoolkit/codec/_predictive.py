@@ -16,7 +16,7 @@ from ._container import damaged
 from ._tiles import as_cube, cube_shape
 
 _OFFERED = 128
-_FEWEST, _MOST, _MOST_ALLOWED = 8, 32, 48
+_FEWEST, _MOST, _MOST_ALLOWED = 8, 24, 48
 _TRIALS = 1000, 3000  # the samples on which the taps are chosen
 _SETTLED = 0.6  # an error, in cells, that is mostly the rounding's own
 _WORTH = 0.008  # the bits a sample that four more taps must save, for their time

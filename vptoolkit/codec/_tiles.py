@@ -66,14 +66,14 @@ class Tiling:
     ) -> Array:
         """Return ``function(x)``, a tile at a time, if no sample acts further off than `reach`.
 
-        The function gets parts that start at even indices, and must leave them unchanged.
+        With several tiles, the function must leave what it gets unchanged.
         """
         if self.count == 1:
             return work.map(function, [x], share=share)[0]
         result = np.empty_like(x)
 
         def run(box: Box) -> None:
-            wide = [slice(max(s.start - reach, 0) // 2 * 2, s.stop + reach) for s in box[1:]]
+            wide = [slice(max(s.start - reach, 0), s.stop + reach) for s in box[1:]]
             pairs = zip(box[1:], wide, strict=True)
             inner = [slice(s.start - w.start, s.stop - w.start) for s, w in pairs]
             result[box] = function(x[:, *wide])[:, *inner]

@@ -8,7 +8,7 @@
 
 namespace vp::codec {
 
-constexpr int kFilterReach = 4;     // the furthest a tap lies along any axis
+constexpr int kFilterReach = 16;    // the furthest a tap lies along any axis
 constexpr int kFilterChannels = 3;  // the most components that are filtered
 
 // Taps that share their weights follow each other.

@@ -107,7 +107,11 @@ def _webp(x: Array, quality: int) -> bytes:
 
 
 def avif(x: Array, quality: int, tune: str | None = "psnr", **options: Any) -> bytes:
-    """Tuned for PSNR, by which it is scored. Its own default is tuned for the eye."""
+    """Tuned for PSNR, by which it is scored. Its own default is tuned for the eye.
+
+    Threads and tiles would make its files larger.
+    """
+    options |= {"max_threads": 1, "autotiling": False}
     layout = "4:4:4" if x.ndim == 3 else "4:0:0"
     options |= {"advanced": {"tune": tune}} if tune else {}
     return _save(x, "AVIF", quality=quality, subsampling=layout, **options)
