@@ -1,4 +1,4 @@
-"""NetCDF and HDF5, written and read back by their own libraries."""
+"""NetCDF, HDF5 and xarray's Zarr stores, written and read back by their own libraries."""
 
 import numpy as np
 import pytest
@@ -59,7 +59,30 @@ def test_a_field_keeps_all_that_describes_it(tmp_path, ocean, encoding, kind):
     np.testing.assert_allclose(result.lat_bnds, [[6, 8], [4, 6], [2, 4], [0, 2]])
 
 
-@pytest.mark.parametrize("name", ["b.vpz", "b.h5"])
+@pytest.mark.filterwarnings("ignore:Consolidated metadata", "ignore:The data type")
+@pytest.mark.parametrize(
+    ("version", "encoding", "lazy", "max_error"),
+    [
+        (2, PACKING, True, None),
+        (2, {}, False, None),
+        (3, PACKING, False, 0.001),
+        (3, {"_FillValue": 1e20}, True, None),
+    ],
+)
+def test_a_store_of_xarray_stays_one(tmp_path, ocean, version, encoding, lazy, max_error):
+    ocean.to_zarr(tmp_path / "a.zarr", zarr_format=version, encoding={"sst": encoding})
+    image = io.read(tmp_path / "a.zarr", lazy=lazy)
+    assert (image.axes, isinstance(image.data, np.ndarray)) == ("TYX", not lazy)
+    io.write(tmp_path / "b.zarr", halved(image), max_error=max_error)
+    result = xr.open_zarr(tmp_path / "b.zarr", chunks=None)
+    expected = vp.rescale(ocean.sst, 0.5, axes=("lat", "lon"), nan_policy="omit")
+    xr.testing.assert_allclose(result.sst, expected, atol=0.011)
+    assert (result.sst.attrs, result.attrs) == (ocean.sst.attrs, ocean.attrs)
+    assert max_error or {key: result.sst.encoding[key] for key in encoding} == encoding
+    np.testing.assert_allclose(result.lat_bnds, [[6, 8], [4, 6], [2, 4], [0, 2]])
+
+
+@pytest.mark.parametrize("name", ["b.vpz", "b.h5", "b.zarr"])
 def test_a_field_comes_back_from_another_format(tmp_path, ocean, name):
     ocean.to_netcdf(tmp_path / "a.nc", encoding={"sst": PACKING})
     io.write(

@@ -67,6 +67,40 @@ def test_ome_zarr_stays_so_and_gets_its_new_scale_and_origin(source, target, ver
     np.testing.assert_array_equal(written[level["path"]][...], noise(2, 4, 2))
 
 
+@pytest.mark.parametrize("lazy", [False, True])
+@pytest.mark.parametrize("max_error", [None, 0.01])
+def test_names_fill_value_and_shards_stay_and_time_is_not_space(source, target, lazy, max_error):
+    names, data = ("time", "lat", "lon"), noise(4, 16, 12).astype(np.float32)
+    data[:, :4, :4] = np.nan
+    layout = {"chunks": (1, 4, 4), "shards": (2, 8, 12), "fill_value": np.nan}
+    zarr.create_array(source, data=data, dimension_names=names, **layout)
+    image = io.read(source, lazy=lazy)
+    assert image.axes == "TYX"
+    io.write(target, image.with_data(image.data[:, ::2, ::2]), max_error=max_error)
+    written = zarr.open_array(target)
+    assert (written.metadata.dimension_names, written.shards) == (names, (2, 8, 8))
+    assert np.isnan(written.fill_value)
+    np.testing.assert_allclose(written[...], data[:, ::2, ::2], atol=max_error or 0, rtol=0)
+    assert io.read(target).metadata["dimensions"] == dict(zip("TYX", names, strict=True))
+
+
+@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize(
+    ("dtype", "fill", "holes"), [("i2", -9999, 12), ("f4", 1e20, 12), ("i2", 0, 0), ("u1", 255, 0)]
+)
+def test_a_fill_value_marks_holes_unless_it_is_a_background(
+    source, target, version, dtype, fill, holes
+):
+    array = zarr.create_array(
+        source, shape=(4, 4), dtype=dtype, fill_value=fill, zarr_format=version
+    )
+    array[0] = 7
+    io.write(target, io.read(source))
+    assert zarr.open_array(target).fill_value == array.fill_value
+    np.testing.assert_array_equal(zarr.open_array(target)[...], array[...])
+    assert [np.ma.count_masked(io.read(path).data) for path in (source, target)] == [holes] * 2
+
+
 def test_any_metadata_survives(target):
     metadata = {"color": "rgb", "icc_profile": SRGB, "affine": np.diag([1.0, 2, 3, 1])}
     io.write(target, io.Image(noise(4, 5, 3), "XYC", metadata))
@@ -103,8 +137,11 @@ def test_stores_that_cannot_be_read_are_named(source, target, tmp_path):
         io.read(source)
     for name in ("raw", "mask"):
         zarr.create_array(source, name=name, data=noise(9, 9))
-    with pytest.raises(io.FileError, match="holds mask, raw"):
+    with pytest.raises(io.FileError, match=r"\(mask, raw\): name one with `variable`"):
         io.read(source)
+    assert io.read(source, variable="mask").data.shape == (9, 9)
+    with pytest.raises(io.FileError, match="holds one image"):
+        io.read(source / "raw", variable="mask")
     with pytest.raises(io.FileError, match="over the limit"):
         io.read(source / "raw", max_samples=80)
     (source / "raw/c/0/0").write_bytes(b"cut")

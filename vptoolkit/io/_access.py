@@ -18,7 +18,7 @@ from .._shapes import MAX_SAMPLES
 from .._workers import resolve_workers
 from ._formats import Format, extension_of, format_to_read, format_to_write, is_folder, module_of
 from ._formats._folders import is_store
-from ._holes import masked, with_nodata
+from ._holes import masked
 from ._image import Image, with_default_color
 from ._metadata import report_losses
 from ._options import ReadOptions, WriteOptions
@@ -157,6 +157,10 @@ def _relabelled(image: Image, axes: str) -> Image:
     if "dimensions" in metadata:
         names = [metadata["dimensions"][letter] for letter in image.axes]
         metadata["dimensions"] = dict(zip(axes, names, strict=False))
+    if "zarr" in metadata:
+        style = metadata["zarr"] = dict(metadata["zarr"])
+        for key in style.keys() & {"chunks", "shards"}:
+            style[key] = dict(zip(axes, map(style[key].get, image.axes), strict=False))
     try:
         result = Image(image.data, axes, metadata)
     except ValueError as error:
@@ -242,7 +246,6 @@ def write(
         )
         if is_lazy(image.data) and not entry.streams:
             image = Image(image.data.compute(), image.axes, image.metadata)  # type: ignore[attr-defined]
-        image = with_nodata(image) if entry.name == "Zarr" else image
         if entry.name == "Zarr" and target.exists() and not is_store(target):
             raise FileError("it exists and is not a Zarr store, so it is never replaced")
         with atomic_path(target, overwrite=overwrite, folder=entry.name == "Zarr") as partial:

@@ -17,7 +17,7 @@ from ._dimensions import letters_for, names_of
 
 KEPT = {"variable", "dimensions", "coordinates", "attributes", "file_attributes", "nodata"}
 _FILLS = ("_FillValue", "missing_value")
-_RANGES = ("valid_range", "valid_min", "valid_max")
+RANGES = ("valid_range", "valid_min", "valid_max")
 _REFERENCES = ("coordinates", "grid_mapping", "bounds", "climatology", "formula_terms")
 _UNWRITTEN = 9.969209968386869e36  # what NetCDF leaves in floats that were never set
 
@@ -32,7 +32,7 @@ class Variable(NamedTuple):
 
 def main_name(variables: Mapping[str, Variable], choice: str | None) -> str:
     """Return the variable that was chosen, or else the only one with the most dimensions."""
-    helpers = {other for name in variables for other in _companions(name, variables)}
+    helpers = {other for name in variables for other in companions_of(name, variables)}
     ranks = {
         name: len(variable.values.shape or ())
         for name, variable in variables.items()
@@ -51,7 +51,7 @@ def main_name(variables: Mapping[str, Variable], choice: str | None) -> str:
     return largest[0]
 
 
-def _companions(name: str, variables: Mapping[str, Variable]) -> list[str]:
+def companions_of(name: str, variables: Mapping[str, Variable]) -> list[str]:
     """Return the coordinates of a variable, with their bounds and its map projection."""
     group, found = name[: name.rfind("/") + 1], [name]
     for holder in found:
@@ -73,7 +73,7 @@ def read(
 ) -> Image:
     """Return one of the variables, unpacked and masked. The caller may have read its `values`."""
     dimensions, source, attributes = variables[name]
-    companions = {other: variables[other] for other in _companions(name, variables)}
+    companions = {other: variables[other] for other in companions_of(name, variables)}
     options.check_array(source.shape or (), source.dtype)
     if values is None:
         options.check_size(source.shape)
@@ -122,7 +122,7 @@ def _masked(data: Array, attributes: dict[str, Any]) -> tuple[Array, Any]:
     attributes.pop("_FillValue", None)
     if str(attributes.pop("_Unsigned", "")).lower() == "true" and data.dtype.kind == "i":
         unsigned = np.dtype(f"u{data.dtype.itemsize}")
-        for key in attributes.keys() & _RANGES:
+        for key in attributes.keys() & RANGES:
             attributes[key] = np.asarray(attributes[key]).astype(unsigned)
         data, fills = data.astype(unsigned), [value.astype(unsigned) for value in fills]
     is_loaded = isinstance(data, np.ndarray)
@@ -140,7 +140,7 @@ def _masked(data: Array, attributes: dict[str, Any]) -> tuple[Array, Any]:
 
 def _valid_range(attributes: dict[str, Any], dtype: np.dtype[Any]) -> tuple[Any, Any]:
     """Return the limits of the stored values. Those of another type are not about them, and go."""
-    for key in attributes.keys() & _RANGES:
+    for key in attributes.keys() & RANGES:
         if np.asarray(attributes[key]).dtype.name != dtype.name:
             del attributes[key]
     low, high = attributes.get("valid_range", (None, None))

@@ -1,5 +1,6 @@
 """Zarr 2 and 3: an array, a group with one array, or the full resolution of an OME-Zarr image."""
 
-from .store import read, write
+from .reading import read
+from .writing import write
 
 __all__ = ["read", "write"]
