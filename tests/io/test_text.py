@@ -101,6 +101,7 @@ def test_signal_columns_are_told_from_the_rest(read, content, values):
         (TABLE[:-4], "line 5 has 2 cells .* cut off"),
         ("time,volts\n", "no numbers"),
         (",#REF!,2.5,3.5,4.5\na,5,3,8,1\nb,2,9,4,7\n", "line 1, column 2: '#REF!' is not a number"),
+        (",inf,2.5,3.5,4.5\na,5,3,8,1\nb,2,9,4,7\n", "line 1, column 2: 'inf'"),
         (" \n\n", "empty"),
         (b"\1\2\3\4" * 9, "binary"),
     ],
@@ -171,6 +172,20 @@ def test_spectra_in_rows_are_signals_along_their_axis(read, tmp_path, form):
     assert (image.axes, image.data.T.tolist()) == ("NC", [[5, 3, 8, 1], [2, 9, 4, 7]])
     io.write(tmp_path / "b.csv", image.with_data(image.data + 1))
     assert (tmp_path / "b.csv").read_text() == form.format(6, 4, 9, 2, 3, 10, 5, 8)
+
+
+def test_an_axis_may_step_back_where_detectors_overlap(read):
+    axis = [*range(400, 440, 2), *range(436, 476, 2)]
+    assert read("," + ",".join(map(str, axis)) + ("\na" + ",1,3" * 20) * 2).data.shape == (40, 2)
+    with pytest.warns(io.FileWarning, match="empty corner but no axis"):
+        assert len(read(",400,404,402,406\n0,5,3,8,1\n1,2,9,4,7\n").data) == 3
+
+
+def test_a_first_row_that_lacks_its_time_is_no_header(read):
+    assert read("time,a,b\n,0.5,2\n1,3,1\n2,1,4\n").data.tolist() == [[0.5, 2], [3, 1], [1, 4]]
+    assert read(",0.5,2\n0,3,1\n1,1,4\n2,5,2\n").metadata["channel_names"] == ["0.5", "2"]
+    with pytest.warns(io.FileWarning, match="taken for names"):
+        assert len(read(",2020,2021\n5,3,1\n6,1,4\n7,5,2\n").data) == 3
 
 
 def test_spectra_in_rows_are_told_from_columns(read, tmp_path):

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -82,15 +83,27 @@ def _is_header(cells: list[str], rows: list[TextRow]) -> bool:
 
 def _names_by_number(row: TextRow, below: list[TextRow]) -> bool:
     """Tell a header with an empty corner and numbers for names, as pandas writes one."""
-    is_index = all(other.cells[0] for other in below[:400])
-    return not row.cells[0] and is_index and _is_axis(row.cells[1:])
+    corner, *names = row.cells
+    if corner or not all(other.cells[0] for other in below[:400]) or not _is_axis(names):
+        return False
+    if len(names) > 2 or below[0].cells[0] == "0" or names == ["0", "1"][: len(names)]:
+        return True
+    # One or two numbers are in order by chance, so this may be a row that lacks its time.
+    if is_whole := all(map(str.isdecimal, names)):
+        warn(f"line {row.line} has an empty first cell: its numbers were taken for names")
+    return is_whole
 
 
 def _is_axis(cells: list[str]) -> bool:
-    if not all(map(is_number, cells)):
+    """Tell numbers that rise or fall. A long axis may step back where two detectors overlap."""
+    if not all(map(_is_finite, cells)):
         return False
     steps = np.diff([rough_value(cell) for cell in cells])
-    return bool((steps > 0).all() or (steps < 0).all())
+    return bool(min((steps <= 0).sum(), (steps >= 0).sum()) <= len(steps) // 20)
+
+
+def _is_finite(cell: str) -> bool:
+    return is_number(cell) and math.isfinite(rough_value(cell))
 
 
 def _spectra_in_rows(rows: list[TextRow], width: int) -> TableLayout | None:
@@ -98,12 +111,16 @@ def _spectra_in_rows(rows: list[TextRow], width: int) -> TableLayout | None:
     full = [row for row in rows if len(row.cells) == width and any(map(is_number, row.cells[1:]))]
     if len(full) < 2 or is_number(full[0].cells[0]):
         return None
-    header, places = full[0], [i for i, cell in enumerate(full[0].cells) if is_number(cell)]
-    axis = header.cells[places[0] : places[-1] + 1]
+    header, places = full[0], [i for i, cell in enumerate(full[0].cells) if _is_finite(cell)]
+    axis = header.cells[places[0] : places[-1] + 1] if places else []
     index = [row.cells[0] for row in full[1:]]
-    if len(axis) < 3 or not _is_axis(axis) or not all(index):
+    if len(axis) < 3 or not all(index):
         return None
     is_wide = len(axis) > max(len(index), 15)
+    if not _is_axis(axis):
+        if not header.cells[0] and len(axis) > len(index):
+            warn(f"line {header.line} has an empty corner but no axis: the signals are the columns")
+        return None
     if header.cells[0]:  # a name, unlike the labels under it, and not that of an axis
         forms = {re.sub(r"\d+", "0", cell) for cell in index}
         is_name = not _has_digit(header.cells[0]) and header.cells[0] not in forms
@@ -119,7 +136,8 @@ def _spectra_in_rows(rows: list[TextRow], width: int) -> TableLayout | None:
             return None
     for place in {*range(1, width)} - {*places}:  # a label, unless it is a faulty part of the axis
         name = header.cells[place]
-        is_faulty = is_missing(name) or _GARBLED.match(name) or re.search(r"\s-?\d+[.,]\d+$", name)
+        is_garbled = _GARBLED.match(name) or re.search(r"\s-?\d+[.,]\d+$", name)
+        is_faulty = is_garbled or is_missing(name) or is_number(name)
         if is_faulty and any(is_number(row.cells[place]) for row in full[1:]):
             raise FileError(f"line {header.line}, column {place + 1}: {name!r} is not a number")
     stop = len(rows)
@@ -139,7 +157,7 @@ def _is_closing(rows: list[TextRow], index: int, width: int) -> bool:
 def _is_even(axis: list[str]) -> bool:
     """Tell an instrument's axis, whose steps change slowly, from values that happen to rise."""
     steps = np.abs(np.diff([rough_value(cell) for cell in axis]))
-    return bool(steps.max() < 20 * steps.min())
+    return bool(steps.max() < 20 * np.quantile(steps, 0.05))
 
 
 def identifier_columns(names: list[str], layout: TableLayout) -> tuple[list[int], list[int]]:
