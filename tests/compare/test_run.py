@@ -8,7 +8,7 @@ import pytest
 import vptoolkit as vp
 from vptoolkit import compare
 from vptoolkit.compare import Row, metrics, peers
-from vptoolkit.compare._samples import Sample
+from vptoolkit.compare._samples import Sample, find_sources, load
 from vptoolkit.compare._summary import verdicts
 from vptoolkit.compare._tasks import TASKS
 from vptoolkit.compare._tasks.approximation import border_mask
@@ -184,6 +184,15 @@ def test_large_samples_are_cropped_about_their_centre(shape, expected):
     x = np.indices(shape).sum(0)
     cropped = Sample("x", x).cropped(4096).data
     assert cropped.shape == expected and cropped.mean() == x.mean()
+
+
+def test_a_zarr_store_is_one_sample(tmp_path):
+    pytest.importorskip("zarr")
+    volume = vp.data.mri()[:4, 30:50, 40:60]
+    vp.io.write(tmp_path / "scan.zarr", volume)
+    for given in (tmp_path / "scan.zarr", tmp_path):
+        [source] = find_sources(given, None)
+        np.testing.assert_array_equal(load(source, None).data, volume)
 
 
 def test_a_short_axis_has_no_border():

@@ -127,7 +127,7 @@ def _from_image(name: str, image: io.Image) -> Sample:
 def _files(path: Path) -> Iterator[Source]:
     if not path.exists():
         raise FileNotFoundError(f"no such file or folder: {path}")
-    if not path.is_dir():
+    if not io.is_folder(path):
         yield path
     elif found := io.find(path):
         yield from found
