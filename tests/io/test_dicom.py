@@ -74,18 +74,24 @@ def test_frames_with_functional_groups_are_a_volume(tmp_path):
     np.testing.assert_array_equal(image.data, 2 * STORED[::-1])
 
 
-@pytest.mark.parametrize("syntax", ["JPEGLosslessSV1", "JPEGLSLossless"])
+@pytest.mark.parametrize("syntax", ["JPEGLosslessSV1", "JPEGLSLossless", "JPEG2000Lossless"])
 def test_lossless_jpeg_is_decoded_with_its_sign(tmp_path, syntax):
     signed = STORED[0].astype(np.int16) - 2000
     dataset = save_dataset(tmp_path / "a.dcm", signed)
     if syntax == "JPEGLSLossless":
         frame = imagecodecs.jpegls_encode(signed.view(np.uint16))
+    elif syntax == "JPEG2000Lossless":
+        frame = imagecodecs.jpeg2k_encode(signed, codecformat="j2k", reversible=True)
     else:
         frame = imagecodecs.jpeg8_encode(signed.view(np.uint16), lossless=True, bitspersample=16)
     dataset.PixelData = pydicom.encaps.encapsulate([bytes(frame)])
     dataset.file_meta.TransferSyntaxUID = getattr(pydicom.uid, syntax)
     dataset.save_as(tmp_path / "a.dcm")
     np.testing.assert_array_equal(io.read(tmp_path / "a.dcm").data, signed, strict=True)
+    dataset.Rows = 1  # The frame is now larger than what the size limit is checked on.
+    dataset.save_as(tmp_path / "b.dcm")
+    with pytest.raises(io.FileError, match="damaged"):
+        io.read(tmp_path / "b.dcm")
 
 
 def test_a_preamble_that_looks_like_tiff_misleads_nothing(tmp_path):

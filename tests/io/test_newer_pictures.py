@@ -99,7 +99,7 @@ def test_heic_is_upright_and_deep():
         io.read(GOLDEN / "turned.heic", max_samples=4000)
 
 
-@pytest.mark.parametrize("suffix", ["tga", "pcx", "im"])
+@pytest.mark.parametrize("suffix", ["tga", "pcx", "dib"])
 def test_imageio_gives_the_pixels_of_other_formats(tmp_path, suffix):
     PIL.Image.fromarray(SMOOTH).save(path := tmp_path / f"a.{suffix}")
     with pytest.warns(io.FileWarning, match="none of the metadata"):

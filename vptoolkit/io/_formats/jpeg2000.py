@@ -14,19 +14,25 @@ from .._pictures import converted_keys, fit, picture
 from .._problems import FileError
 from ._boxes import box, boxes, depth_of, white_level
 
-_START = b"\xff\x4f\xff\x51"
+START = b"\xff\x4f\xff\x51"
 _UUIDS = {"exif": b"JpgTiffExif->JP2", "xmp": bytes.fromhex("be7acfcb97a942e89c71999491e3afac")}
 _CMYK = b"\1\0\0\0\0\0\x0c"
 
 
+def declared(stream: bytes) -> tuple[tuple[int, int, int], int]:
+    """Return a codestream's shape, and its code for the sign and the depth of a sample."""
+    right, bottom, left, top, channels, depth = struct.unpack_from(">4I16xHB", stream, 8)
+    return (bottom - top, right - left, channels), depth
+
+
 def read(path: Path, options: ReadOptions) -> Image:
     content = path.read_bytes()
-    parts = [(b"jp2c", content)] if content.startswith(_START) else list(boxes(content))
+    parts = [(b"jp2c", content)] if content.startswith(START) else list(boxes(content))
     stream, header = dict(parts)[b"jp2c"], dict(boxes(dict(parts).get(b"jp2h", b"")))
     if b"\xff\xd9" not in stream[-16:]:
         raise FileError("the JPEG 2000 file is cut off: it doesn't end with its end mark")
-    right, bottom, left, top, channels, depth = struct.unpack_from(">4I16xHB", stream, 8)
-    shape = (1, bottom - top, right - left)
+    (height, width, channels), depth = declared(stream)
+    shape = (1, height, width)
     options.check_size((*shape, max(channels, 3 * (b"pclr" in header))))
     metadata: dict[str, Any] = {"unread": ["the resolution"] * (b"res " in header)}
     if depth < 128 and b"pclr" not in header:  # unsigned

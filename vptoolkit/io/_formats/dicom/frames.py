@@ -1,5 +1,6 @@
 """One DICOM file: what it says of each of its frames, and their values."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +13,16 @@ from pydicom.pixels.decoders.base import Decoder, get_decoder
 
 from ...._checks import Array
 from ..._problems import FileError
+from .. import jpeg2000
 
-# Common from scanners, and pydicom has no decoder for them without further packages.
+# Common from scanners. Without further packages pydicom decodes none, or only some, of each.
 _DECODERS: dict[str, Any] = {
     uid.JPEGLossless: imagecodecs.jpeg8_decode,
     uid.JPEGLosslessSV1: imagecodecs.jpeg8_decode,
     uid.JPEGExtended12Bit: imagecodecs.jpeg8_decode,
     uid.JPEGLSLossless: imagecodecs.jpegls_decode,
     uid.JPEGLSNearLossless: imagecodecs.jpegls_decode,
+    **dict.fromkeys(uid.JPEG2000TransferSyntaxes, imagecodecs.jpeg2k_decode),
 }
 _GROUPS = {
     "ImagePositionPatient": "PlanePositionSequence",
@@ -97,10 +100,19 @@ def is_available(syntax: str) -> bool:
 
 
 def decode_frame(content: bytes, runner: Any) -> bytes:
+    """Decode a frame, if it is of the size that the header gave and the limit was checked on."""
+    decode, shape = _DECODERS[runner.transfer_syntax], (runner.rows, runner.columns)
     keywords: dict[str, Any] = {}
+    if decode is imagecodecs.jpeg2k_decode:
+        content = content[content.index(jpeg2000.START) :]
+        if jpeg2000.declared(content)[0] != (*shape, runner.samples_per_pixel):
+            raise ValueError("a frame is not of the size that the header gives")
+        keywords["planar"] = False
+    else:
+        keywords["out"] = bytearray(2 * math.prod(shape) * runner.samples_per_pixel)
     if runner.samples_per_pixel > 1:
         runner.set_option("planar_configuration", 0)
-        if _DECODERS[runner.transfer_syntax] is imagecodecs.jpeg8_decode:
-            keywords = {"colorspace": "RGB", "outcolorspace": "RGB"}  # pydicom converts colours
-    frame = _DECODERS[runner.transfer_syntax](content, **keywords)
+        if decode is imagecodecs.jpeg8_decode:
+            keywords |= {"colorspace": "RGB", "outcolorspace": "RGB"}  # pydicom converts colours
+    frame = decode(content, **keywords)
     return bytes(frame.astype(f"<u{runner.bits_allocated // 8}").tobytes())
