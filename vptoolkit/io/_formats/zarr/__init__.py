@@ -1,4 +1,4 @@
-"""Zarr 2 and 3: an array, a group with one array, or the full resolution of an OME-Zarr image."""
+"""Zarr 2 and 3: an array, a variable of a group, or the full resolution of an OME-Zarr image."""
 
 from .reading import read
 from .writing import write
