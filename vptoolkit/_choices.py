@@ -4,6 +4,7 @@ from typing import Literal, TypeAlias, get_args
 
 Basis: TypeAlias = Literal["orthonormal", "interpolating", "modal"]
 BASES: tuple[Basis, ...] = get_args(Basis)  # A .vpz file stores an index into these.
+FACTORS = (2, 3, 5, 7)
 
 RESIZE_METHODS = ("auto", "sharp", "vpi", "nearest", "area")
 

@@ -5,11 +5,10 @@ import dask.array as da
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
+from support.reference import FAMILIES
 
 import vptoolkit as vp
 from vptoolkit._lazy import engine
-
-BASES = ["orthonormal", "interpolating", "modal"]
 
 
 @pytest.fixture(autouse=True)
@@ -39,9 +38,9 @@ def chunked(draw):
 
 
 @settings(max_examples=40)
-@given(chunked(), st.sampled_from(BASES), st.sampled_from(["soft", "firm"]))
-def test_transform_threshold_and_inverse(arrays, basis, mode):
-    c, lazy = (vp.wavedecn(x, basis=basis) for x in arrays)
+@given(chunked(), st.sampled_from(FAMILIES), st.sampled_from(["soft", "firm"]))
+def test_transform_threshold_and_inverse(arrays, family, mode):
+    c, lazy = (vp.wavedecn(x, basis=family[0], factor=family[1]) for x in arrays)
     same(lazy.array, c.array)
     same(lazy.approx, c.approx)
     c, lazy = (vp.threshold(each, 0.5, mode) for each in (c, lazy))

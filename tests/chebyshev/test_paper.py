@@ -9,22 +9,25 @@ import vptoolkit as vp
 
 X = np.linspace(-1, 1, 401)
 spaces = pytest.mark.parametrize(("n", "m"), [(2, 1), (7, 3), (12, 11), (27, 13)])
+odd_factors = pytest.mark.parametrize("factor", [3, 5, 7])
 bases = pytest.mark.parametrize("basis", ["orthonormal", "interpolating", "modal"])
 
 
-def phi(n, m, x, basis="interpolating"):
-    return vp.scaling_functions(n, m, x, basis=basis)
+def phi(n, m, x, basis="interpolating", factor=3):
+    return vp.scaling_functions(n, m, x, basis=basis, factor=factor)
 
 
-def psi(n, m, x, basis="interpolating"):
-    return vp.wavelet_functions(n, m, x, basis=basis)
+def psi(n, m, x, basis="interpolating", factor=3):
+    return vp.wavelet_functions(n, m, x, basis=basis, factor=factor)
 
 
-def test_nodes_are_nested():
+@odd_factors
+def test_nodes_are_nested(factor):
     for n in 1, 2, 7, 100:
         assert_allclose(vp.nodes(n), reference.nodes(n), atol=1e-15)
-        assert_allclose(vp.detail_nodes(n), reference.detail_nodes(n), atol=1e-15)
-        np.testing.assert_array_equal(vp.nodes(3 * n)[1::3], vp.nodes(n))
+        others = vp.detail_nodes(n, factor=factor)
+        assert_allclose(others, reference.detail_nodes(n, factor), atol=1e-15)
+        np.testing.assert_array_equal(vp.nodes(factor * n)[factor // 2 :: factor], vp.nodes(n))
     assert_allclose(vp.detail_nodes(4, (2, 6)), 4 + 2 * reference.detail_nodes(4))
 
 
@@ -37,9 +40,11 @@ def test_kernel_at_and_near_its_singularities(n, m):
 
 
 @spaces
-def test_interpolation(n, m):
+@odd_factors
+def test_interpolation(n, m, factor):
     assert_allclose(phi(n, m, vp.nodes(n)), np.eye(n), atol=1e-12)
-    assert_allclose(psi(n, m, vp.detail_nodes(n)), np.eye(2 * n), atol=1e-12)
+    y = vp.detail_nodes(n, factor=factor)
+    assert_allclose(psi(n, m, y, factor=factor), np.eye((factor - 1) * n), atol=1e-12)
 
 
 @spaces
@@ -51,37 +56,41 @@ def test_polynomials_are_reproduced_up_to_degree_n_minus_m(n, m):
 
 @spaces
 @bases
-def test_wavelets_have_vanishing_moments_and_are_orthogonal_to_v(n, m, basis):
-    q = vp.nodes(4 * n)
-    wavelets = psi(n, m, q, basis)
-    assert np.linalg.matrix_rank(wavelets) == 2 * n
+@odd_factors
+def test_wavelets_have_vanishing_moments_and_are_orthogonal_to_v(n, m, basis, factor):
+    q = vp.nodes((factor + 1) * n)
+    wavelets = psi(n, m, q, basis, factor)
+    assert np.linalg.matrix_rank(wavelets) == (factor - 1) * n
     assert_allclose(wavelets @ q[:, None] ** np.arange(n - m + 1), 0, atol=1e-11)
-    assert_allclose(wavelets @ phi(n, m, q, basis).T, 0, atol=1e-11)
+    assert_allclose(wavelets @ phi(n, m, q, basis, factor).T, 0, atol=1e-11)
 
 
 @spaces
-def test_two_scale_relations(n, m):
-    fine = phi(3 * n, m, X)
-    on_x, on_y = fine[1::3], np.delete(fine, slice(1, None, 3), axis=0)
-    a = phi(n, m, vp.detail_nodes(n))
+@odd_factors
+def test_two_scale_relations(n, m, factor):
+    fine, coarse = phi(factor * n, m, X), slice(factor // 2, None, factor)
+    on_x, on_y = fine[coarse], np.delete(fine, coarse, axis=0)
+    a = phi(n, m, vp.detail_nodes(n, factor=factor))
     assert_allclose(phi(n, m, X), on_x + a @ on_y, atol=1e-12)
-    assert_allclose(psi(n, m, X), on_y - a.T @ on_x, atol=1e-12)
+    assert_allclose(psi(n, m, X, factor=factor), on_y - a.T @ on_x, atol=1e-12)
 
 
 @spaces
-def test_modal_functions_are_orthogonal_with_the_stated_norms(n, m):
-    q = vp.nodes(4 * n)
-    rows = np.vstack([phi(n, m, q, "modal"), psi(n, m, q, "modal")])
-    r = np.arange(3 * n)
-    j = np.minimum(np.abs(n - r), 3 * n - r)
+@odd_factors
+def test_modal_functions_are_orthogonal_with_the_stated_norms(n, m, factor):
+    q = vp.nodes((factor + 1) * n)
+    rows = np.vstack([f(n, m, q, "modal", factor) for f in (phi, psi)])
+    r = np.arange(factor * n)
+    j = np.minimum(np.abs(n - r), factor * n - r)
     norms = np.where((j > 0) & (j < m), (m**2 + j**2) / (2 * m**2), 1)
     assert_allclose(np.pi / len(q) * rows @ rows.T, np.diag(norms), atol=1e-12)
 
 
 @spaces
-def test_orthonormal_functions_are_orthonormal_on_the_fine_nodes(n, m):
-    rows = np.vstack([f(n, m, vp.nodes(3 * n), "orthonormal") for f in (phi, psi)])
-    assert_allclose(rows @ rows.T, np.eye(3 * n), atol=1e-12)
+@pytest.mark.parametrize("factor", [2, 3, 5, 7])
+def test_orthonormal_functions_are_orthonormal_on_the_fine_nodes(n, m, factor):
+    rows = np.vstack([f(n, m, vp.nodes(factor * n), "orthonormal", factor) for f in (phi, psi)])
+    assert_allclose(rows @ rows.T, np.eye(factor * n), atol=1e-12)
 
 
 def test_scaling_functions_exceed_one_next_to_the_ends():
@@ -147,6 +156,7 @@ def test_example_with_1728_nodes():
     [
         (lambda: vp.nodes(0), "at least 1"),
         (lambda: vp.nodes(3, (1, 1)), "different finite ends"),
+        (lambda: vp.detail_nodes(3, factor=2), "only an odd factor"),
         (lambda: vp.kernel(5, 5, 0, 0), "from 1 to 4"),
         (lambda: vp.kernel(5, 2, 1.5, 0), r"in \[-1, 1\]"),
         (lambda: phi(5, 2, X, "haar"), "basis must be one of"),

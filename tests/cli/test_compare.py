@@ -30,6 +30,11 @@ def test_the_command_offers_every_task():
     assert tuple(TASKS) == compare.TASKS
 
 
+def test_another_factor_is_measured_on_request(photos, tmp_path):
+    assert run("compare", photos, "-o", tmp_path / "out", "--factor", 2, *FAST).exit_code == 0
+    assert "VP orthonormal, factor 2" in (tmp_path / "out" / "results.csv").read_text()
+
+
 def test_an_unreadable_file_is_reported_and_the_rest_are_measured(photos, tmp_path):
     (photos / "broken.png").write_bytes(b"not a picture")
     result = run("compare", photos, "-o", tmp_path / "out", *FAST)

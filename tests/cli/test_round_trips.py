@@ -114,6 +114,14 @@ def test_coefficients_edited_in_python_are_reconstructed(run):
     assert (np.min(result), result.info["icc_profile"]) == (255, SRGB)
 
 
+@pytest.mark.parametrize("options", ["--factor 2", "--basis interpolating --factor 7"])
+def test_other_factors_are_saved_described_and_reconstructed(run, report, options):
+    run(f"decompose {photograph()} -o a.npz {options}")
+    assert report("info a.npz")["factor"] == int(options[-1])
+    run("reconstruct a.npz -o b.png")
+    np.testing.assert_array_equal(PIL.Image.open("b.png"), PIL.Image.open("a.png"))
+
+
 def test_files_of_the_first_version_still_open(run):
     golden = Path(__file__).parent / "golden"
     run(f"reconstruct '{golden / 'scan-v1.npz'}' -o a.nii")

@@ -32,6 +32,24 @@ def one(results, **wanted):
     return row
 
 
+def test_other_factors_get_rows_of_their_own_except_in_the_codec():
+    x = vp.data.signal("doppler", 1000)
+    tasks = ["transform", "approximation", "denoising", "compression"]
+    results = compare.run({"x": x}, tasks=tasks, factors=(2, 5), **FAST)
+    for name, options in [
+        ("VP orthonormal, factor 2", {"factor": 2}),
+        ("VP modal, factor 5", {"factor": 5, "basis": "modal"}),
+    ]:
+        rows = [row for row in results.rows if row.method == name]
+        assert {row.task for row in rows if not row.error} == set(tasks[:3])
+        kept = vp.waverec(vp.keep_largest(vp.wavedec(x, **options), 0.05))
+        row = one(results, method=name, task="approximation", value=5)
+        assert row.psnr == pytest.approx(metrics.psnr(x, kept), abs=0.1)
+    assert not [verdict for verdict in results.summary() if "factor" in verdict.method]
+    with pytest.raises(ValueError, match="factor must be one of"):
+        compare.run({"x": x}, factors=4)
+
+
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()

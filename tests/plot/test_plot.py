@@ -21,6 +21,12 @@ def all_bands(c):
     return [c.approx, *(band for level in c.details for band in level.values())]
 
 
+def test_a_wavelet_of_another_factor_is_drawn_through_its_nodes(ax):
+    vp.plot.basis_functions(9, 4, 30, kind="wavelet", basis="interpolating", factor=5, ax=ax)
+    drawn = np.interp(vp.detail_nodes(9, factor=5), *ax.lines[0].get_data())
+    np.testing.assert_allclose(drawn, np.eye(36)[30], atol=1e-2)
+
+
 def test_an_interpolating_function_is_drawn_through_its_nodes(ax):
     assert vp.plot.basis_functions(9, 4, 2, basis="interpolating", ax=ax) is ax
     x, y = ax.lines[0].get_data()
@@ -34,8 +40,9 @@ def test_a_signal_gets_a_trace_for_each_band(ax, rng):
         assert np.corrcoef(line.get_ydata(), band[:, 1])[0, 1] == pytest.approx(1)
 
 
-def test_the_tiles_of_an_image_lie_as_in_the_coefficient_array(ax, rng):
-    c = vp.wavedecn(rng.normal(size=(29, 40)), 2)
+@pytest.mark.parametrize("factor", [2, 3, 5])
+def test_the_tiles_of_an_image_lie_as_in_the_coefficient_array(ax, rng, factor):
+    c = vp.wavedecn(rng.normal(size=(29, 40)), 2, factor=factor)
     mosaic = np.full(c.shape, np.nan)
     for tile in vp.plot.bands(c, ax=ax).images:
         left, right, bottom, top = map(int, tile.get_extent())

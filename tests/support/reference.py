@@ -9,13 +9,22 @@ import math
 import numpy as np
 import scipy.linalg
 
+# Each basis with each of its factors.
+FAMILIES = [
+    (basis, factor)
+    for basis in ("orthonormal", "interpolating", "modal")
+    for factor in (2, 3, 5, 7)
+    if factor % 2 or basis == "orthonormal"
+]
+
 
 def nodes(n):
     return np.cos((2 * np.arange(1, n + 1) - 1) * np.pi / (2 * n))
 
 
-def detail_nodes(n):
-    return nodes(3 * n)[np.arange(3 * n) % 3 != 1]
+def detail_nodes(n, factor=3):
+    fine = nodes(factor * n)
+    return fine[np.abs(fine[:, None] - nodes(n)).min(1) > 1e-12]
 
 
 def polynomials(count, x):
@@ -41,45 +50,54 @@ def scaling(n, m, x, basis):
     return np.array([mu(n, m, r) * p[r] - mu(n, m, 2 * n - r) * p[2 * n - r] for r in range(n)])
 
 
-def wavelets(n, m, x, basis):
+def wavelets(n, m, x, basis, factor=3):
+    size = factor * n
     if basis == "interpolating":
         # The members of V_3n that are orthogonal to V_n, and 0 or 1 on Y_2n.
-        q = nodes(4 * n)
-        products = scaling(n, m, q, basis) @ scaling(3 * n, m, q, basis).T
-        at_y = scaling(3 * n, m, detail_nodes(n), basis).T
-        wanted = np.vstack([np.zeros((n, 2 * n)), np.eye(2 * n)])
-        return np.linalg.solve(np.vstack([products, at_y]), wanted).T @ scaling(3 * n, m, x, basis)
-    p = polynomials(3 * n, x)
-    rows = scaling(3 * n, m, x, basis)
+        q = nodes(size + n)
+        products = scaling(n, m, q, basis) @ scaling(size, m, q, basis).T
+        at_y = scaling(size, m, detail_nodes(n, factor), basis).T
+        wanted = np.vstack([np.zeros((n, size - n)), np.eye(size - n)])
+        return np.linalg.solve(np.vstack([products, at_y]), wanted).T @ scaling(size, m, x, basis)
+    p = polynomials(size, x)
+    rows = scaling(size, m, x, basis)
     for r in range(n, n + m):
         rows[r] = mu(n, m, r) * p[2 * n - r] + mu(n, m, 2 * n - r) * p[r]
     return rows[n:]
 
 
-def paper_split(length, m, basis):
+def paper_split(length, m, basis, factor=3):
     """Return the matrices from samples to approximation, to details, and to f_n on X_n."""
-    n = math.ceil(length / 3)
-    extend = np.pad(np.eye(length), [(0, 3 * n - length), (0, 0)], mode="symmetric")
-    q = nodes(4 * n)
-    f = scaling(3 * n, m, q, "interpolating").T @ extend
+    n = math.ceil(length / factor)
+    size = factor * n
+    extend = np.pad(np.eye(length), [(0, size - length), (0, 0)], mode="symmetric")
+    q = nodes(size + n)
+    f = scaling(size, m, q, "interpolating").T @ extend
     phi = scaling(n, m, q, basis).T
     approx = scipy.linalg.lstsq(phi, f, lapack_driver="gelsy")[0]
     details = scipy.linalg.lstsq(
-        wavelets(n, m, q, basis).T, f - phi @ approx, lapack_driver="gelsy"
+        wavelets(n, m, q, basis, factor).T, f - phi @ approx, lapack_driver="gelsy"
     )[0]
     return {"a": approx, "d": details}, scaling(n, m, nodes(n), basis).T @ approx
 
 
-def orthonormal_split(length, m):
-    n = math.ceil(length / 3)
-    k = n + math.ceil((length - n) / 2)
+def orthonormal_split(length, m, factor=3):
+    n = math.ceil(length / factor)
+    edges = [0, *(n + math.ceil(i * (length - n) / (factor - 1)) for i in range(factor))]
+    widths, radii = np.diff(edges), [m]
+    for i in range(2, factor):
+        room = widths[i] if i == factor - 1 else widths[i] // 2
+        radii.append(max(1, min(widths[i - 1] - radii[-1], room)))
     modes = cosines(length)
-    for centre, radius in (n, m), (k, max(1, min(k - n - m, length - k))):
+    for centre, radius in zip(edges[1:], radii, strict=False):
         for j in range(1, radius):
-            angle = math.atan2(radius - j, radius + j)
+            share = (radius + j) / (2 * radius)
+            share = 3 * share**2 - 2 * share**3 if factor == 2 else share
+            angle = math.atan2(1 - share, share)
             turn = [[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]]
             modes[[centre - j, centre + j]] = turn @ modes[[centre - j, centre + j]]
-    parts = {"a": modes[:n], "m": modes[n:k], "h": modes[k:]}
+    letters = {2: "ad", 3: "amh"}.get(factor, "a123456")
+    parts = dict(zip(letters, np.split(modes, edges[1:-1]), strict=False))
     bands = {letter: cosines(len(rows)).T @ rows for letter, rows in parts.items()}
     return bands, bands["a"]
 
@@ -92,9 +110,9 @@ def along(matrix, x, axis):
     return np.moveaxis(np.tensordot(matrix, x, (1, axis)), 0, axis)
 
 
-def decompose(x, radii, basis):
+def decompose(x, radii, basis, factor=3):
     """Return the approximation and details. `radii` has an m for each level and axis."""
-    details = []
+    approx, details = x, []
     expressed = [None] * x.ndim  # from values on the nodes to the basis's coefficients
     for row in reversed(radii):
         bands = {"": x}
@@ -105,9 +123,9 @@ def decompose(x, radii, basis):
                 matrices = {"a": whole}
             else:
                 split = (
-                    orthonormal_split(length, m)
+                    orthonormal_split(length, m, factor)
                     if basis == "orthonormal"
-                    else paper_split(length, m, basis)
+                    else paper_split(length, m, basis, factor)
                 )
                 matrices, values = split
                 expressed[axis] = matrices["a"] @ np.linalg.pinv(values)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support.reference import FAMILIES
 
 import vptoolkit as vp
 
@@ -13,10 +14,11 @@ GOLDEN = Path(__file__).parent / "golden"
 GOLDEN_SAMPLES = np.arange(140.0).reshape(10, 7, 2) ** 2 % 17
 
 
-@pytest.fixture(params=["orthonormal", "interpolating", "modal"])
+@pytest.fixture(params=FAMILIES, ids=str)
 def c(request, rng):
-    x = rng.random((20, 5, 3), np.float32)
-    return vp.wavedecn(x, basis=request.param, theta=[0.3, 0.6, 0.8], channel_axis=2)
+    basis, factor = request.param
+    x = rng.random((20 if factor < 5 else 300, 5, 3), np.float32)
+    return vp.wavedecn(x, basis=basis, factor=factor, theta=[0.3, 0.6, 0.8], channel_axis=2)
 
 
 def same(a, b):
@@ -72,6 +74,21 @@ def test_version_1_files_open(basis):
     np.testing.assert_allclose(vp.waverec(c), GOLDEN_SAMPLES, atol=1e-12)
 
 
+@pytest.mark.parametrize(("basis", "factor"), [f for f in FAMILIES if f[1] != 3])
+def test_version_2_files_open(basis, factor):
+    c = vp.Coefficients.load(GOLDEN / f"v2-{basis}-{factor}.npz")
+    assert (c.basis, c.factor) == (basis, factor)
+    np.testing.assert_allclose(vp.waverec(c), GOLDEN_SAMPLES.ravel(), atol=1e-12)
+
+
+def test_only_other_factors_take_the_new_version(c, tmp_path):
+    c.save(tmp_path / "c.npz")
+    with np.load(tmp_path / "c.npz") as file:
+        header = json.loads(file["header"].tobytes())
+    expected = (1, None) if c.factor == 3 else (2, c.factor)
+    assert (header["version"], header.get("factor")) == expected
+
+
 def test_version_1_pickle_opens():
     c = pickle.loads((GOLDEN / "v1.pickle").read_bytes())
     np.testing.assert_allclose(vp.waverec(c), GOLDEN_SAMPLES, atol=1e-12)
@@ -95,7 +112,9 @@ def test_damage_is_refused_or_harmless(tmp_path):
 @pytest.mark.parametrize(
     ("change", "array", "message"),
     [
-        ({"version": 2}, None, "version 2 is newer"),
+        ({"version": 3}, None, "version 3 is newer"),
+        ({"version": 2}, None, "not a whole file.*factor"),
+        ({"version": 2, "factor": 4}, None, "factor must be"),
         ({"shape": [10**9, 7, 2]}, None, "its array is"),
         ({"m": [[1, 1], [99, 1]]}, None, "m must be"),
         ({}, np.array([{}]), "not a whole file"),

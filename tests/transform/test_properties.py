@@ -2,6 +2,7 @@
 
 import numpy as np
 from hypothesis import given, settings, strategies as st
+from support.reference import FAMILIES
 
 import vptoolkit as vp
 
@@ -43,14 +44,16 @@ def cases(draw):
     ndim = draw(st.integers(1, 4))
     shape = tuple(draw(st.integers(1, [700, 90, 30, 11][ndim - 1])) for _ in range(ndim))
     axes = draw(st.lists(st.integers(0, ndim - 1), min_size=1, unique=True))
-    level = draw(st.integers(0, vp.max_level([shape[axis] for axis in axes])))
+    basis, factor = draw(st.sampled_from(FAMILIES))
+    level = draw(st.integers(0, vp.max_level([shape[axis] for axis in axes], factor=factor)))
     theta = st.floats(0.01, 0.99)
     row = theta | st.tuples(*[theta] * len(axes))
     options = {
         "level": level,
         "axes": axes,
         "theta": draw(theta | st.lists(row, min_size=level, max_size=level)),
-        "basis": draw(st.sampled_from(["orthonormal", "interpolating", "modal"])),
+        "basis": basis,
+        "factor": factor,
     }
     return shape, options, np.random.default_rng(draw(st.integers(0, 99)))
 

@@ -57,10 +57,12 @@ def test_undecimated_bands_are_thresholded_in_units_of_their_noise(rng):
 
 
 @paper_bases
-@pytest.mark.parametrize("shape", [(81,), (22, 13), (29, 4)])
-def test_thresholds_follow_each_coefficients_gain(basis, shape, rng):
-    noise, norm = matrices(shape, level=2, basis=basis)
-    c = vp.wavedecn(rng.standard_normal(shape), 2, basis=basis)
+@pytest.mark.parametrize(
+    ("shape", "by"), [((81,), 3), ((22, 13), 3), ((29, 4), 3), ((27, 6), 5), ((100,), 7)]
+)
+def test_thresholds_follow_each_coefficients_gain(basis, shape, by, rng):
+    noise, norm = matrices(shape, level=2, basis=basis, factor=by)
+    c = vp.wavedecn(rng.standard_normal(shape), 2, basis=basis, factor=by)
     for scale, factor in ("noise", noise), ("norm", 1 / np.maximum(norm, 1e-99)), (None, 1):
         flat = c.array.ravel()
         expected = c.with_array(np.sign(flat) * np.maximum(np.abs(flat) - 0.4 * factor, 0))
@@ -72,9 +74,9 @@ def test_thresholds_follow_each_coefficients_gain(basis, shape, rng):
 
 @paper_bases
 @pytest.mark.parametrize("kind", ["noise", "norm"])
-@pytest.mark.parametrize("length", [729, 700])
-def test_gains_of_long_axes_are_close_to_the_exact_ones(basis, kind, length, monkeypatch):
-    plan = vp.wavedec(np.zeros(length), 2, basis=basis)._plan
+@pytest.mark.parametrize(("length", "factor"), [(729, 3), (700, 3), (1125, 5), (2205, 7)])
+def test_gains_of_long_axes_are_close_to_the_exact_ones(basis, kind, length, factor, monkeypatch):
+    plan = vp.wavedec(np.zeros(length), 2, basis=basis, factor=factor)._plan
     splits = tuple(row[0] for row in reversed(plan.levels))
     exact = _gains._line_gains.__wrapped__(basis, splits, kind)
     monkeypatch.setattr(_gains, "_LONGEST_EXACT", 0)

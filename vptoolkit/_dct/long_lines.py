@@ -53,7 +53,7 @@ def _run_operations(
                 span = as_slice(op.slots)
                 _cosine(op, (source if number < leading else line)[span], line[span], work, workers)
             case Fold():
-                fold(line, op.centre, op.radius, op.power, op.transposed)
+                fold(line, op.centre, op.radius, op.power, op.transposed, op.smooth)
             case Add():
                 with np.errstate(all="ignore"):
                     line[as_slice(op.target)] += op.factor * line[as_slice(op.source)]

@@ -23,12 +23,14 @@ class Fold:
 
     With mu = (radius + j) / (2 radius) and nu = mu^2 + (1 - mu)^2 the matrix is
     [[mu, mu - 1], [1 - mu, mu]] / nu^power, where `power` is 0, 1/2 (a rotation) or 1.
+    `smooth` puts 3 mu^2 - 2 mu^3 in the place of mu.
     """
 
     centre: int
     radius: int
     power: float
     transposed: bool = False
+    smooth: bool = False
 
     def inverse(self) -> "Fold":
         return replace(self, power=1 - self.power, transposed=not self.transposed)
@@ -36,6 +38,7 @@ class Fold:
     def weights(self) -> tuple[Array, Array]:
         """Return c and s of the matrices [[c, -s], [s, c]]."""
         mu = 0.5 + np.arange(1, self.radius) / (2 * self.radius)
+        mu = mu**2 * (3 - 2 * mu) if self.smooth else mu
         scale = (mu**2 + (1 - mu) ** 2) ** -self.power
         return mu * scale, (mu - 1 if self.transposed else 1 - mu) * scale
 

@@ -1,16 +1,20 @@
 """The scaling functions that span V_n^m and the wavelets that span W_n^m."""
 
+import itertools
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, one_of
 from .._choices import BASES, Basis
 from .._dct import Cosine, Fold, Program, dctn, idctn, run
-from ._parameters import check_space
+from ._bands import band_edges, band_folds
+from ._grid import nested
+from ._parameters import check_factor, check_space
 from ._series import as_points, chebyshev_matrix
 
 
-def scaling_functions(n: int, m: int, x: ArrayLike, *, basis: Basis) -> Array:
+def scaling_functions(n: int, m: int, x: ArrayLike, *, basis: Basis, factor: int = 3) -> Array:
     """Evaluate the n basis functions of the approximation space V_n^m.
 
     With `wavelet_functions` they are the functions that the coefficients of a one-level transform
@@ -26,6 +30,8 @@ def scaling_functions(n: int, m: int, x: ArrayLike, *, basis: Basis) -> Array:
         Interpolating functions are 1 at their own node of X_n and 0 at the others. Modal ones are
         the paper's orthogonal polynomials. The values of the orthonormal ones on X_3n are
         orthonormal vectors.
+    factor : {3, 2, 5, 7}
+        That of the transform, as in `wavedecn`. It takes the place of the 3 in 3n.
 
     Returns
     -------
@@ -38,23 +44,26 @@ def scaling_functions(n: int, m: int, x: ArrayLike, *, basis: Basis) -> Array:
     True
     """
     n, m = check_space(n, m)
-    one_of(basis, "basis", BASES)
+    factor = check_factor(factor, one_of(basis, "basis", BASES))
     points = as_points(x)
-    rows = _folded(_polynomials(n + m, points), n, m, 0.5 if basis == "orthonormal" else 0)[:n]
+    # Only with a factor of 2 can the degrees up to n + m reach those that the fine space folds.
+    modes = _fine(2 * n, m, points) if factor == 2 else _polynomials(n + m, points)
+    fold = band_folds(factor * n, m, factor)[0] if basis == "orthonormal" else Fold(n, m, 0)
+    rows = run(Program.in_place(len(modes), fold), modes, 0)[:n]
     if basis != "modal":
-        rows = idctn(rows, [0]) * np.sqrt(np.pi / (3 * n if basis == "orthonormal" else n))
+        rows = idctn(rows, [0]) * np.sqrt(np.pi / (factor * n if basis == "orthonormal" else n))
     return rows.reshape(n, *np.atleast_1d(points).shape)
 
 
-def wavelet_functions(n: int, m: int, x: ArrayLike, *, basis: Basis) -> Array:
-    """Evaluate the 2n basis functions of the detail space W_n^m.
+def wavelet_functions(n: int, m: int, x: ArrayLike, *, basis: Basis, factor: int = 3) -> Array:
+    """Evaluate the basis functions of the detail space W_n^m: 2n, or (`factor` - 1) n.
 
     The arguments are those of `scaling_functions`. Interpolating wavelets are 1 at their own node
-    of Y_2n and 0 at the others. Orthonormal ones come as the middle band, then the high band.
+    of Y_2n and 0 at the others. Orthonormal ones come band by band, the lowest first.
 
     Returns
     -------
-    ndarray of shape (2n, len(x))
+    ndarray of shape ((factor - 1) n, len(x))
 
     Examples
     --------
@@ -64,24 +73,29 @@ def wavelet_functions(n: int, m: int, x: ArrayLike, *, basis: Basis) -> Array:
     True
     """
     n, m = check_space(n, m)
-    one_of(basis, "basis", BASES)
+    factor = check_factor(factor, one_of(basis, "basis", BASES))
     points = as_points(x)
-    fine = _folded(_polynomials(3 * n + m, points), 3 * n, m, 0)[: 3 * n]
-    scale = np.sqrt(np.pi / (3 * n))
+    size = factor * n
+    fine, scale = _fine(size, m, points), np.sqrt(np.pi / size)
     if basis == "modal":
-        rows = _folded(fine, n, m, 0)[n:]
+        rows = _folded(fine, n, m)[n:]
     elif basis == "orthonormal":
-        bands = [Cosine(range(start, start + n), True, scale) for start in (n, 2 * n)]
-        folds = Fold(n, m, 0.5), Fold(2 * n, max(1, n - m), 0.5)
-        rows = run(Program.in_place(3 * n, *folds, *bands), fine, 0)[n:]
+        edges = itertools.pairwise(band_edges(size, factor))
+        bands = [Cosine(range(*ends), True, scale) for ends in edges]
+        rows = run(Program.in_place(size, *band_folds(size, m, factor), *bands), fine, 0)[n:]
     else:
         # Theorem 4.1: each fine scaling function, less the coarse interpolant of those on X_n.
         cardinal = idctn(fine, [0]) * scale
         coarse = np.zeros_like(cardinal)
-        coarse[:n] = dctn(cardinal[1::3], [0]) * np.sqrt(3)
-        refine = Program.in_place(3 * n, Fold(n, m, 0, True), Cosine(range(3 * n), True))
-        rows = np.delete(cardinal - run(refine, coarse, 0), slice(1, None, 3), axis=0)
-    return rows.reshape(2 * n, *np.atleast_1d(points).shape)
+        coarse[:n] = dctn(cardinal[nested(factor)], [0]) * np.sqrt(factor)
+        refine = Program.in_place(size, Fold(n, m, 0, True), Cosine(range(size), True))
+        rows = np.delete(cardinal - run(refine, coarse, 0), nested(factor), axis=0)
+    return rows.reshape(size - n, *np.atleast_1d(points).shape)
+
+
+def _fine(size: int, m: int, points: Array) -> Array:
+    """Return the orthogonal basis of V_size^m."""
+    return _folded(_polynomials(size + m, points), size, m)[:size]
 
 
 def _polynomials(count: int, points: Array) -> Array:
@@ -91,5 +105,5 @@ def _polynomials(count: int, points: Array) -> Array:
     return rows
 
 
-def _folded(rows: Array, n: int, m: int, power: float) -> Array:
-    return run(Program.in_place(len(rows), Fold(n, m, power)), rows, 0)
+def _folded(rows: Array, n: int, m: int) -> Array:
+    return run(Program.in_place(len(rows), Fold(n, m, 0)), rows, 0)

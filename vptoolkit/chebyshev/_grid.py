@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._checks import Array, as_int
+from ._parameters import check_factor
 
 Interval: TypeAlias = tuple[float, float]
 
@@ -27,8 +28,10 @@ def nodes(n: int, domain: Interval = (-1, 1)) -> Array:
     return (start + stop) / 2 + (stop - start) / 2 * unit
 
 
-def detail_nodes(n: int, domain: Interval = (-1, 1)) -> Array:
+def detail_nodes(n: int, domain: Interval = (-1, 1), *, factor: int = 3) -> Array:
     """Return Y_2n, the 2n nodes of X_3n that are not in X_n, in the same order.
+
+    With a `factor` of 5 or 7 they are the 4n of X_5n, or the 6n of X_7n.
 
     Examples
     --------
@@ -36,7 +39,13 @@ def detail_nodes(n: int, domain: Interval = (-1, 1)) -> Array:
     >>> vp.detail_nodes(1).round(3)
     array([ 0.866, -0.866])
     """
-    return np.delete(nodes(3 * as_int(n, "n", 1), domain), slice(1, None, 3))
+    factor = check_factor(factor, "interpolating")
+    return np.delete(nodes(factor * as_int(n, "n", 1), domain), nested(factor))
+
+
+def nested(factor: int) -> slice:
+    """Return where X_n lies among the nodes of an odd multiple of n."""
+    return slice(factor // 2, None, factor)
 
 
 def check_interval(domain: Any) -> Interval:

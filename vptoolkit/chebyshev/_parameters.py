@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from .._checks import as_float, as_int
+from .._choices import FACTORS
 
 
 def check_theta(theta: Any) -> float:
@@ -28,6 +29,18 @@ def check_m(n: int, m: Any, where: str = "") -> int:
     number = as_int(m, "m")
     if not 1 <= number <= largest:
         raise ValueError(f"m must be from 1 to {largest} for n = {n}{where}, not {number}")
+    return number
+
+
+def check_factor(factor: Any, basis: str = "orthonormal") -> int:
+    number = as_int(factor, "factor")
+    if number not in FACTORS:
+        raise ValueError(f"factor must be one of {', '.join(map(str, FACTORS))}, not {number}")
+    if number % 2 == 0 and basis != "orthonormal":
+        raise ValueError(
+            f"factor {number} needs the orthonormal basis: the {basis} one rests on nested nodes, "
+            "which only an odd factor has"
+        )
     return number
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from .._choices import FACTORS
 from ._console import one_line, progress_bar, say, say_error, say_warning
 
 TASKS = ("transform", "approximation", "borders", "denoising", "resizing", "compression", "bounds")
@@ -37,6 +38,13 @@ TASKS = ("transform", "approximation", "borders", "denoising", "resizing", "comp
     multiple=True,
     metavar="NAME",
     help="A wavelet of PyWavelets; may be repeated.  [default: haar db2 db4 sym8 coif3 bior4.4]",
+)
+@click.option(
+    "--factor",
+    "factors",
+    multiple=True,
+    type=click.Choice(FACTORS),
+    help="Measure the transform at this factor, beside 3; may be repeated.",
 )
 @click.option(
     "--max-pixels",

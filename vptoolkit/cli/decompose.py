@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from .._choices import BASES
+from .._choices import BASES, FACTORS
 from . import _options
 
 
@@ -20,6 +20,13 @@ from . import _options
 @click.option("--level", type=click.IntRange(min=0), metavar="L", help="The number of levels.")
 @click.option("--basis", type=click.Choice(BASES), default="orthonormal", show_default=True)
 @click.option(
+    "--factor",
+    type=click.Choice(FACTORS),
+    default=3,
+    show_default=True,
+    help="What a level divides each side by. 2 needs the orthonormal basis.",
+)
+@click.option(
     "--theta",
     type=_options.Number(0, 1),
     metavar="T",
@@ -29,7 +36,9 @@ from . import _options
 )
 @_options.reading
 @_options.running
-def command(plot: str | None, level: int | None, basis: str, theta: float, **shared: Any) -> None:
+def command(
+    plot: str | None, level: int | None, basis: str, factor: int, theta: float, **shared: Any
+) -> None:
     """Save the wavelet coefficients, and draw the bands.
 
     The output is a NumPy .npz archive with the input's metadata. `vptoolkit reconstruct` and
@@ -41,8 +50,12 @@ def command(plot: str | None, level: int | None, basis: str, theta: float, **sha
       vptoolkit decompose ecg.csv -o ecg.npz --level 3 --basis interpolating
       vptoolkit decompose scans/ -o coefficients/ --plot bands/
     """
+    if factor == 2 and basis != "orthonormal":
+        raise click.UsageError(f"--factor 2 needs the orthonormal basis, not --basis {basis}.")
     from ._actions.coefficients import decompose_file
     from ._batch import run
 
-    action = functools.partial(decompose_file, plot=plot, level=level, basis=basis, theta=theta)
+    action = functools.partial(
+        decompose_file, plot=plot, level=level, basis=basis, factor=factor, theta=theta
+    )
     run(action, _options.Settings(**shared))

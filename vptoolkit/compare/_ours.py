@@ -19,12 +19,14 @@ class VPWavelet(Thresholded):
     theta: float = 0.5
     level: int | None = None
     workers: int | None = None
+    factor: int = 3
 
     def forward(self, x: Array, channel_axis: int | None = None) -> Coefficients:
         return wavedecn(
             x,
             self.level,
             basis=self.basis,
+            factor=self.factor,
             theta=self.theta,
             channel_axis=channel_axis,
             workers=self.workers,
@@ -42,7 +44,7 @@ class VPWavelet(Thresholded):
 
     def shrunk(self, x: Array, shrinker: Shrinker) -> Array:
         c = self.forward(x)
-        plan = make_plan(c.shape, c.level, basis=c.basis, m=c.m or None)
+        plan = make_plan(c.shape, c.level, basis=c.basis, factor=c.factor, m=c.m or None)
         for level, bands in enumerate(plan.details):
             for region in bands.values():
                 gain = math.prod(axis_gains(plan, level, region, "noise"), start=np.ones(()))

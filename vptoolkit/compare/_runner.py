@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from .._checks import as_int, one_of
+from ..chebyshev._parameters import check_factor
 from . import timing
 from ._results import Results
 from ._rows import BEST, Row
@@ -27,6 +28,7 @@ def run(
     tasks: str | Sequence[str] | None = None,
     quick: bool = False,
     wavelets: str | Sequence[str] = WAVELETS,
+    factors: int | Sequence[int] = 3,
     channel_axis: int | None = None,
     axes: str | None = None,
     max_pixels: int | None = None,
@@ -48,6 +50,8 @@ def run(
         Use smaller crops and fewer settings, and leave out BM3D and BM4D.
     wavelets
         Names of PyWavelets' discrete wavelets.
+    factors
+        Factors at which to measure the transform beside 3, which the verdicts are about.
     channel_axis
         The channel axis of arrays.
     axes
@@ -81,6 +85,7 @@ def run(
         as_int(seed, "seed", 0),
         tuple(map(_wavelet, _listed(wavelets))),
         as_int(max_pixels, "max_pixels", 4096),
+        tuple(dict.fromkeys([3, *map(check_factor, _listed(factors))])),
     )
     sources = find_sources(inputs, channel_axis)
     if not names or not sources:
@@ -126,8 +131,9 @@ def _limit(task: str, settings: RunSettings) -> int:
     return settings.max_pixels * (4 if task == "transform" else 1)
 
 
-def _listed(names: str | Iterable[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
+def _listed(given: Any) -> list[Any]:
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return list(dict.fromkeys(given)) if several else [given]
 
 
 def _wavelet(name: str) -> str:

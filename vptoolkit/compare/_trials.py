@@ -30,6 +30,8 @@ class RunSettings:
     seed: int
     wavelets: tuple[str, ...]
     max_pixels: int
+    factors: tuple[int, ...]
+    """Those of our transform, beginning with 3."""
 
     @property
     def thetas(self) -> tuple[float, ...]:
@@ -118,11 +120,12 @@ class Bench:
         trial: Trial,
         call: Callable[[Transform], Array],
         score: Callable[[Array], float] | None = None,
+        factors: Iterable[int] | None = None,
     ) -> Iterator[Row]:
         """Measure `call` on our three bases, and on each wavelet in its better boundary mode.
 
         Better means a higher PSNR or, if it is given, a higher `score`, which the rows then hold
-        as their `border_psnr`.
+        as their `border_psnr`. `factors` take the place of the run's own.
         """
 
         def best_of(variants: Iterable[Transform]) -> Outcome:
@@ -134,7 +137,7 @@ class Bench:
                 fields["variant"] = f"{best.mode}, {best.level} levels"
             return Outcome(result, fields)
 
-        for name, role, ours in our_bases():
+        for name, role, ours in our_bases(factors=factors or self.settings.factors):
             yield self.measure(trial, name, role, partial(best_of, [ours]))
         for wavelet in self.settings.wavelets:
             theirs = partial(best_of, self._variants(wavelet))
@@ -175,8 +178,12 @@ class Bench:
             self.crops.parts[name] = (result[self._window].copy(), psnr)
 
 
-def our_bases(theta: float = 0.5) -> Iterator[tuple[str, str, VPWavelet]]:
-    """Yield each basis: its name and its role in the results, and its transform."""
-    for basis in BASES:
-        role = "default" if basis == "orthonormal" else "ours"
-        yield f"VP {basis}", role, VPWavelet(basis, theta)
+def our_bases(
+    theta: float = 0.5, factors: Iterable[int] = (3,)
+) -> Iterator[tuple[str, str, VPWavelet]]:
+    """Yield each basis at each factor that it has: its name, its role and its transform."""
+    for factor in factors:
+        for basis in BASES if factor % 2 else ("orthonormal",):
+            name = f"VP {basis}" + ("" if factor == 3 else f", factor {factor}")
+            role = "default" if name == "VP orthonormal" else "ours"
+            yield name, role, VPWavelet(basis, theta, factor=factor)

@@ -10,10 +10,11 @@ from matplotlib.patches import Rectangle
 from .._checks import Array, as_axis, as_int
 from ..transform._coefficients import Coefficients
 from ..transform._decomposition import require_kind
+from ..transform._plan import LETTERS
 from ._figures import new_axes
 
 _Level = dict[str, Array]
-_ORDER = "amhd"
+_ORDER = "a" + "".join(LETTERS.values())
 _MARK = "#ffb000"
 
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from .._checks import as_int, one_of
 from .._choices import Basis
 from ..chebyshev._functions import scaling_functions, wavelet_functions
+from ..chebyshev._parameters import check_factor
 from ._figures import new_axes
 
 
@@ -18,6 +19,7 @@ def basis_functions(
     *,
     kind: str = "scaling",
     basis: Basis = "orthonormal",
+    factor: int = 3,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw some basis functions of V_n^m or W_n^m on [-1, 1].
@@ -31,6 +33,8 @@ def basis_functions(
         default three that are spread over them.
     kind : {"scaling", "wavelet"}
     basis : {"orthonormal", "interpolating", "modal"}
+    factor : {3, 2, 5, 7}
+        That of the transform.
     ax : matplotlib.axes.Axes, optional
 
     Returns
@@ -47,8 +51,9 @@ def basis_functions(
     """
     is_scaling = one_of(kind, "kind", ("scaling", "wavelet")) == "scaling"
     # Even in the angle, as the functions crowd towards the ends.
-    x = np.cos(np.linspace(np.pi, 0, max(1001, 24 * as_int(n, "n") + 1)))
-    rows = (scaling_functions if is_scaling else wavelet_functions)(n, m, x, basis=basis)
+    x = np.cos(np.linspace(np.pi, 0, max(1001, 8 * check_factor(factor) * as_int(n, "n") + 1)))
+    functions = scaling_functions if is_scaling else wavelet_functions
+    rows = functions(n, m, x, basis=basis, factor=factor)
     if indices is None:
         indices = sorted({len(rows) * sixths // 7 for sixths in (1, 3, 5)})
     chosen = [as_int(index, "indices") for index in np.atleast_1d(indices)]
@@ -58,7 +63,8 @@ def basis_functions(
     for index in chosen:
         axes.plot(x, rows[index], linewidth=1.2, label=f"k = {index}")
     what = "scaling functions" if is_scaling else "wavelets"
-    axes.set(xlim=(-1, 1), xlabel="x", title=f"{basis.capitalize()} {what}, n = {n}, m = {m}")
+    space = f"n = {n}, m = {m}" + ("" if factor == 3 else f", factor {factor}")
+    axes.set(xlim=(-1, 1), xlabel="x", title=f"{basis.capitalize()} {what}, {space}")
     if 0 < len(chosen) <= 10:
         axes.legend()
     return axes

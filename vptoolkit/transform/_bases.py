@@ -1,9 +1,13 @@
-"""One level of each basis along one axis, as line programs. docs/mathematics.md derives them."""
+"""One level of each basis along one axis, as line programs. docs/mathematics.md derives them.
+
+The comments name the spaces and nodes of the factor 3, as the paper does.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from .._dct.program import Add, Cosine, Fold, Operation, Program, Route, Scale, straight
+from ..chebyshev._bands import band_folds
 from ._plan import Split
 
 
@@ -27,15 +31,14 @@ def orthonormal(splits: Sequence[Split]) -> Program:
     folds: list[Operation] = []
     bands = [range(splits[-1].n)]
     for split in splits:
-        n, m, k = split.n, split.m, split.k
-        folds += Fold(n, m, 0.5), Fold(k, max(1, min(k - n - m, split.length - k)), 0.5)
-        bands += range(n, k), range(k, split.length)
+        folds += band_folds(split.length, split.m, split.factor)
+        bands += split.bands
     inverses = [Cosine(band, True) for band in sorted(bands, key=lambda band: -band.start)]
     return Program.in_place(length, Cosine(range(length)), *folds, *inverses)
 
 
 def _modal_analysis(split: Split, finest: bool) -> Program:
-    size = 3 * split.n
+    size = split.padded
     operations: list[Operation] = []
     if finest or size > split.length:
         operations += [] if finest else [_modes(split.length, inverse=True)]
@@ -46,7 +49,7 @@ def _modal_analysis(split: Split, finest: bool) -> Program:
 
 
 def _modal_synthesis(split: Split, finest: bool) -> Program:
-    size = 3 * split.n
+    size = split.padded
     operations: list[Operation] = [Fold(split.n, split.m, 1).inverse()]
     if finest or size > split.length:
         operations.append(_modes(size, inverse=True))
@@ -56,8 +59,8 @@ def _modal_synthesis(split: Split, finest: bool) -> Program:
 
 
 def _interpolating_analysis(split: Split) -> Program:
-    n = split.n
-    fine, low, coarse = range(3 * n), range(n), range(3 * n, 4 * n)
+    n, size = split.n, split.padded
+    fine, low, coarse = range(size), range(n), range(size, size + n)
     fold = Fold(n, split.m, 1)
     operations = (
         *_reflection(split),
@@ -67,37 +70,51 @@ def _interpolating_analysis(split: Split) -> Program:
         Scale(low, 0),
         fold.inverse(),
         Cosine(fine, True),  # f_3n - f_n on X_3n
-        Cosine(coarse, True, 1 / math.sqrt(3)),  # f_n on X_n
+        Cosine(coarse, True, 1 / math.sqrt(split.factor)),  # f_n on X_n
     )
-    slots, stored = _stored(split, 4 * n, coarse, fine[0::3], fine[2::3])
+    slots, stored = _stored(split, coarse.stop, coarse, *_detail_nodes(split))
     return Program(slots, straight(split.length), operations, stored)
 
 
 def _interpolating_synthesis(split: Split) -> Program:
-    n, m = split.n, split.m
-    fine, low, coarse = range(3 * n), range(n), range(3 * n, 4 * n)
+    n, m, size = split.n, split.m, split.padded
+    fine, low, coarse = range(size), range(n), range(size, size + n)
     # The details are g_2n on Y_2n. Its values on X_n follow from its being orthogonal to V_n: their
     # spectrum is -w, where w is the low part of the folded spectrum of the details alone. On X_3n
-    # that spectrum is followed by its mirror images about n and 2n.
+    # that spectrum is followed by its mirror images.
     fold, unfold = Fold(n, m, 0), Fold(n, m, 0, transposed=True)
-    w = range(4 * n, 5 * n)
+    w = range(size + n, size + 2 * n)
     operations = (
         Cosine(fine),
-        Cosine(coarse, False, math.sqrt(3)),
+        Cosine(coarse, False, math.sqrt(split.factor)),
         fold,
         Add(w, low),
         fold.inverse(),
         Add(low, w, -1),
-        Add(range(2 * n - 1, n, -1), w[1:]),
-        Add(range(2 * n, 2 * n + 1), w[:1], math.sqrt(2)),
-        Add(range(2 * n + 1, 3 * n), w[1:]),
+        *_mirror_images(w, size),
         unfold.inverse(),
         Add(low, coarse),
         unfold,
         Cosine(fine, True),
     )
-    slots, stored = _stored(split, 5 * n, coarse, fine[0::3], fine[2::3])
+    slots, stored = _stored(split, w.stop, coarse, *_detail_nodes(split))
     return Program(slots, stored, operations, straight(split.length))
+
+
+def _mirror_images(w: range, size: int) -> Iterator[Operation]:
+    """Continue the spectrum -w of values on X_n: it is odd about n, 3n, ... and even between."""
+    n = len(w)
+    for turn, centre in enumerate(range(2 * n, size, 2 * n)):
+        sign = (-1) ** turn
+        yield Add(range(centre - 1, centre - n, -1), w[1:], sign)
+        yield Add(range(centre, centre + 1), w[:1], sign * math.sqrt(2))
+        yield Add(range(centre + 1, centre + n), w[1:], sign)
+
+
+def _detail_nodes(split: Split) -> list[range]:
+    """Return the slots of Y_2n: each node of X_n is the middle one of `factor` fine nodes."""
+    factor = split.factor
+    return [range(i, split.padded, factor) for i in range(factor) if i != factor // 2]
 
 
 def _modes(length: int, inverse: bool = False) -> Cosine:
@@ -108,8 +125,8 @@ def _modes(length: int, inverse: bool = False) -> Cosine:
 
 
 def _reflection(split: Split) -> list[Operation]:
-    """Fill the line up to a multiple of 3 with its last samples, mirrored."""
-    end, extra = split.length, 3 * split.n - split.length
+    """Fill the line up to a multiple of the factor with its last samples, mirrored."""
+    end, extra = split.length, split.padded - split.length
     return [Add(range(end, end + extra), range(end - 1, end - 1 - extra, -1))] if extra else []
 
 

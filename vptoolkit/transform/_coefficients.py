@@ -10,7 +10,7 @@ from .._checks import Array, as_int
 from .._workers import resolve_workers
 from ..chebyshev._grid import Interval
 from ..chebyshev._interpolant import Interpolant
-from . import _passes, _storage
+from . import _passes, _pywt, _storage
 from ._decomposition import Decomposition, size_text
 from ._gains import Kind, axis_gains
 from ._plan import Region, TransformPlan
@@ -61,6 +61,11 @@ class Coefficients(Decomposition):
         return self._plan.basis
 
     @property
+    def factor(self) -> int:
+        """What each level divides the lengths by."""
+        return self._plan.factor
+
+    @property
     def level(self) -> int:
         """The number of levels."""
         return len(self._plan.levels)
@@ -87,6 +92,32 @@ class Coefficients(Decomposition):
     def compute(self) -> Self:
         """Return the coefficients in memory, computing them if `array` is a Dask array."""
         return self.with_array(np.asarray(self._array))
+
+    def to_pywt(self, output_format: str | None = None) -> list[Any]:
+        """Return copies of the bands in a list like PyWavelets'. That needs ``factor=2``.
+
+        The list is that of `pywt.wavedec` for one axis, of `wavedec2` for two and of `wavedecn`
+        for more, or if `output_format` is "wavedecn". Its shapes are those of the mode
+        "periodization", so details along an odd length end in a zero. `with_pywt` takes it back:
+        PyWavelets' own reconstruction would use other wavelets.
+
+        Examples
+        --------
+        >>> import numpy as np, vptoolkit as vp
+        >>> c = vp.wavedec2(np.eye(8), 1, factor=2)
+        >>> cA, (cH, cV, cD) = c.to_pywt()
+        >>> vp.waverec(c.with_pywt([cA, (cH, cV, None)])).shape
+        (8, 8)
+        """
+        return _pywt.to_list(np.asarray(self._array), self._plan, output_format)
+
+    def with_pywt(self, coeffs: Sequence[Any]) -> Self:
+        """Return the same layout over the values of a list like those of `to_pywt`.
+
+        A band that is None, or missing from a dict, is zero. The places that `to_pywt` fills
+        with zeros are ignored.
+        """
+        return self._over(_pywt.from_list(coeffs, self._plan, self._array.dtype))
 
     def functions(self, domain: Interval | Sequence[Interval] = (-1, 1)) -> list[Interpolant]:
         """Return the parts f_n, g_2n, g_6n, ... as polynomials that can be evaluated anywhere.
@@ -121,9 +152,10 @@ class Coefficients(Decomposition):
         return _unpickle, (self._array, _storage.describe(self._plan, self.metadata))
 
     def __repr__(self) -> str:
+        factor = "" if self.factor == 3 else f", factor {self.factor}"
         lines = [
             f"Coefficients of a {size_text(self.shape)} array: "
-            f"{self.basis}, {self._array.dtype}, axes {self.axes}",
+            f"{self.basis}{factor}, {self._array.dtype}, axes {self.axes}",
             f"  approx      {size_text(self.approx.shape)}",
         ]
         for index, (m, bands) in enumerate(zip(self.m, self.details, strict=True)):

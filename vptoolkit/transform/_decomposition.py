@@ -58,8 +58,8 @@ class Decomposition(ABC):
     def details(self) -> list[dict[str, Array]]:
         """The bands of each level, coarsest first, by keys with a letter for each transformed axis.
 
-        The letters are a (approximation), m (middle) and h (high), or in the paper's bases a and d
-        (detail).
+        The letters are a (approximation) and d (detail). The orthonormal basis divides d into m
+        (middle) and h (high) at the factor 3, and into 1, 2, ... at 5 and 7.
         """
         return _Levels(
             _Level({key: self._band(region) for key, region in level.items()})

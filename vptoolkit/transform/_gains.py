@@ -64,16 +64,22 @@ def _row_norms(programs: list[Program], splits: tuple[Split, ...]) -> list[Array
 
 
 def _interior(programs: list[Program], splits: tuple[Split, ...]) -> list[Array]:
-    """Give each band the gain of its middle coefficient. Only a few at the ends differ from it."""
+    """Give each band the gains at its middle. Only a few at the ends differ from them.
+
+    The details between two coarse nodes have gains that mirror each other, and then repeat.
+    """
     gains = []
     for depth, split in enumerate(splits):
-        rows = np.zeros((2, split.stop), np.float32)
-        rows[0, split.n // 2] = rows[1, split.start + split.n] = 1
+        count, half = split.stop - split.start, split.factor // 2
+        middle = split.start + count // 2
+        rows = np.zeros((1 + half, split.stop), np.float32)
+        rows[range(1 + half), [split.n // 2, *range(middle, middle + half)]] = 1
         for program, finer in zip(programs[depth::-1], splits[depth::-1], strict=True):
             rows = np.pad(rows, [(0, 0), (0, finer.stop - rows.shape[1])])
             rows = run(program.transposed(), rows, 1)
         norms = np.linalg.norm(rows.astype(float), axis=1)
-        gains.append(np.repeat(norms, [split.start, 2 * split.n]))
+        period = np.roll([*norms[1:], *norms[:0:-1]], count // 2)
+        gains.append(np.concatenate([np.full(split.start, norms[0]), np.tile(period, split.n)]))
     return gains
 
 
@@ -84,8 +90,8 @@ def _modal(splits: tuple[Split, ...], kind: Kind) -> list[Array]:
     gains = []
     for split in splits:
         n, m = split.n, split.m
-        stretch = split.length / (3 * n)
-        squares = np.interp(np.arange(3 * n) * stretch, np.arange(split.length), squares)
+        stretch = split.length / split.padded
+        squares = np.interp(np.arange(split.padded) * stretch, np.arange(split.length), squares)
         squares *= stretch**exponent
         c, s = Fold(n, m, 1 if kind == "noise" else 0).weights()
         below, above = squares[n - 1 : n - m : -1], squares[n + 1 : n + m]

@@ -21,6 +21,7 @@ def operator(
     inverse: bool = False,
     dtype: DTypeLike = np.float64,
     basis: Basis = "orthonormal",
+    factor: int = 3,
     theta: Theta = 0.5,
     m: Radius = None,
     axes: int | Sequence[int] | None = None,
@@ -35,7 +36,7 @@ def operator(
     Parameters
     ----------
     shape : int or sequence of int
-    level, basis, theta, m, axes, channel_axis, workers
+    level, basis, factor, theta, m, axes, channel_axis, workers
         As in `wavedecn`.
     inverse : bool
         Return the reconstruction instead, as sparse recovery needs it.
@@ -51,7 +52,14 @@ def operator(
     True
     """
     plan = make_plan(
-        as_shape(shape), level, basis=basis, theta=theta, m=m, axes=axes, channel_axis=channel_axis
+        as_shape(shape),
+        level,
+        basis=basis,
+        factor=factor,
+        theta=theta,
+        m=m,
+        axes=axes,
+        channel_axis=channel_axis,
     )
     precision = working_dtype(dtype)
     threads = resolve_workers(workers)

@@ -21,6 +21,7 @@ def wavedecn(
     level: int | None = None,
     *,
     basis: Basis = "orthonormal",
+    factor: int = 3,
     theta: Theta = 0.5,
     m: Radius = None,
     axes: int | Sequence[int] | None = None,
@@ -37,12 +38,15 @@ def wavedecn(
         their precision; float16 and integers up to 16 bits give float32, wider integers float64.
         A Dask array gives lazy coefficients.
     level : int, optional
-        How many times to divide the axes by 3. An axis shorter than 3 is left whole while the
-        others go on. The default is the number of entries in a list `theta` or `m`, or else the
+        How many times to divide the axes by `factor`. An axis shorter than that is left whole while
+        the others go on. The default is the number of entries in a list `theta` or `m`, or else the
         deepest level that the size (see `max_level`) and `m` allow.
     basis : {"orthonormal", "interpolating", "modal"}
         The orthonormal basis keeps energy and has one coefficient for each sample. The other two
-        are the paper's, and extend an axis to a multiple of 3 by reflection.
+        are the paper's, and extend an axis to a multiple of `factor` by reflection.
+    factor : {3, 2, 5, 7}
+        What a level divides each length by. 2 needs the orthonormal basis, and gives the bands of
+        PyWavelets: see `Coefficients.to_pywt`.
     theta : float or list
         With 0 < theta < 1, sets m = floor(theta n), at least 1, for an approximation of length n.
         Small values ring for long; so do large ones in the orthonormal basis. A list has an entry
@@ -74,7 +78,7 @@ def wavedecn(
     True
     """
     data = accept(x, channel_axis, axes, check_finite=check_finite)
-    return _decompose(data, level, basis, theta, m, workers)
+    return _decompose(data, level, basis, factor, theta, m, workers)
 
 
 def wavedec(
@@ -82,6 +86,7 @@ def wavedec(
     level: int | None = None,
     *,
     basis: Basis = "orthonormal",
+    factor: int = 3,
     theta: Theta = 0.5,
     m: Radius = None,
     axis: int = -1,
@@ -100,7 +105,7 @@ def wavedec(
     """
     axes = None if axis == -1 else (axis,)
     data = accept(x, channel_axis, axes, check_finite=check_finite)
-    return _decompose(_along(1, data, axes), level, basis, theta, m, workers)
+    return _decompose(_along(1, data, axes), level, basis, factor, theta, m, workers)
 
 
 def wavedec2(
@@ -108,6 +113,7 @@ def wavedec2(
     level: int | None = None,
     *,
     basis: Basis = "orthonormal",
+    factor: int = 3,
     theta: Theta = 0.5,
     m: Radius = None,
     axes: Sequence[int] | None = None,
@@ -117,7 +123,7 @@ def wavedec2(
 ) -> Coefficients:
     """`wavedecn` along two axes, by default the last two other than `channel_axis`."""
     data = accept(x, channel_axis, axes, check_finite=check_finite)
-    return _decompose(_along(2, data, axes), level, basis, theta, m, workers)
+    return _decompose(_along(2, data, axes), level, basis, factor, theta, m, workers)
 
 
 def wavedec3(
@@ -125,6 +131,7 @@ def wavedec3(
     level: int | None = None,
     *,
     basis: Basis = "orthonormal",
+    factor: int = 3,
     theta: Theta = 0.5,
     m: Radius = None,
     axes: Sequence[int] | None = None,
@@ -134,7 +141,7 @@ def wavedec3(
 ) -> Coefficients:
     """`wavedecn` along three axes, by default the last three other than `channel_axis`."""
     data = accept(x, channel_axis, axes, check_finite=check_finite)
-    return _decompose(_along(3, data, axes), level, basis, theta, m, workers)
+    return _decompose(_along(3, data, axes), level, basis, factor, theta, m, workers)
 
 
 def waverec(c: Coefficients, *, workers: int | None = None, check_finite: bool = True) -> Array:
@@ -158,6 +165,7 @@ def mra(
     level: int | None = None,
     *,
     basis: Basis = "orthonormal",
+    factor: int = 3,
     theta: Theta = 0.5,
     m: Radius = None,
     axes: int | Sequence[int] | None = None,
@@ -181,7 +189,7 @@ def mra(
     (3, True)
     """
     data = accept(x, channel_axis, axes, check_finite=check_finite, allow_lazy=False)
-    c = _decompose(data, level, basis, theta, m, workers)
+    c = _decompose(data, level, basis, factor, theta, m, workers)
     return _passes.parts(c._plan, c.array, data.threads(workers))
 
 
@@ -196,10 +204,18 @@ def _along(count: int, data: Input, axes: Sequence[int] | None) -> Input:
 
 
 def _decompose(
-    data: Input, level: int | None, basis: Basis, theta: Theta, m: Radius, workers: int | None
+    data: Input,
+    level: int | None,
+    basis: Basis,
+    factor: int,
+    theta: Theta,
+    m: Radius,
+    workers: int | None,
 ) -> Coefficients:
     shape, axes, channel = data.shape, data.axes, data.channel_axis
-    plan = make_plan(shape, level, basis=basis, theta=theta, m=m, axes=axes, channel_axis=channel)
+    plan = make_plan(
+        shape, level, basis=basis, factor=factor, theta=theta, m=m, axes=axes, channel_axis=channel
+    )
     if data.lazy:
         return Coefficients(engine().forward(plan, data.checked(), data.threads(workers)), plan)
     array = _passes.forward(plan, data.values, data.threads(workers))

@@ -8,14 +8,16 @@ from typing import Any, TypeAlias
 
 from .._checks import as_axis, as_int, one_of, spatial_axes
 from .._choices import BASES
-from ..chebyshev._parameters import check_m, check_theta, m_from_theta
+from ..chebyshev._bands import band_edges, coarse_length
+from ..chebyshev._parameters import check_factor, check_m, check_theta, m_from_theta
 from ._spreading import is_by_level, is_sequence, spread
 
 Theta: TypeAlias = float | Sequence[float | Sequence[float]]
 Radius: TypeAlias = int | Sequence[int | Sequence[int | None]] | None
 Region: TypeAlias = tuple[slice, ...]
 
-SHORTEST = 3  # a shorter axis is left whole
+# The letters of the orthonormal basis's detail bands, from low to high frequencies.
+LETTERS = {2: "d", 3: "mh", 5: "1234", 7: "123456"}
 
 
 @dataclass(frozen=True)
@@ -30,15 +32,21 @@ class Split:
     m: int
     start: int
     stop: int
+    factor: int
 
     @property
     def n(self) -> int:
-        return third(self.length)
+        return coarse_length(self.length, self.factor)
 
     @property
-    def k(self) -> int:
-        """Where the orthonormal basis's high band begins."""
-        return (self.length + self.n + 1) // 2
+    def padded(self) -> int:
+        """The length to which the paper's bases extend the samples."""
+        return self.factor * self.n
+
+    @property
+    def bands(self) -> list[range]:
+        """The orthonormal basis's detail bands."""
+        return [range(*ends) for ends in itertools.pairwise(band_edges(self.length, self.factor))]
 
 
 Level: TypeAlias = tuple[Split | None, ...]  # one for each transformed axis; None if left whole
@@ -53,6 +61,7 @@ class TransformPlan:
     basis: str
     levels: tuple[Level, ...]
     channel_axis: int | None = None
+    factor: int = 3
 
     @property
     def m(self) -> tuple[tuple[int | None, ...], ...]:
@@ -95,7 +104,8 @@ class TransformPlan:
         for axis, split in zip(self.axes, self.levels[level], strict=True):
             parts = {"a": region[axis]}
             if split and self.basis == "orthonormal":
-                parts |= {"m": slice(split.start, split.k), "h": slice(split.k, split.stop)}
+                for letter, band in zip(LETTERS[self.factor], split.bands, strict=True):
+                    parts[letter] = slice(band.start, band.stop)
             elif split:
                 parts["d"] = slice(split.start, split.stop)
             choices.append(parts)
@@ -107,26 +117,24 @@ class TransformPlan:
         return bands
 
 
-def third(length: int) -> int:
-    return (length + 2) // 3
-
-
 def corner(shape: Sequence[int]) -> Region:
     return tuple(slice(0, size) for size in shape)
 
 
-def max_level(shape: int | Sequence[int]) -> int:
+def max_level(shape: int | Sequence[int], *, factor: int = 3) -> int:
     """Return the deepest level for transformed axes of these lengths.
 
-    A level divides each length by 3, rounding up, and needs an axis of at least 3 samples.
+    A level divides each length by `factor`, rounding up, and needs an axis at least that long.
 
     Examples
     --------
     >>> import vptoolkit as vp
     >>> vp.max_level(81), vp.max_level((512, 512, 5)), vp.max_level(2)
     (4, 6, 0)
+    >>> vp.max_level(512, factor=2)
+    9
     """
-    return len(_lengths(max(as_shape(shape))))
+    return len(_lengths(max(as_shape(shape)), check_factor(factor)))
 
 
 def as_shape(shape: int | Sequence[int]) -> tuple[int, ...]:
@@ -141,19 +149,21 @@ def make_plan(
     level: int | None = None,
     *,
     basis: str = "orthonormal",
+    factor: int = 3,
     theta: Theta = 0.5,
     m: Radius = None,
     axes: int | Sequence[int] | None = None,
     channel_axis: int | None = None,
 ) -> TransformPlan:
     """Check the arguments of `wavedecn` and return their plan."""
-    one_of(basis, "basis", BASES)
+    factor = check_factor(factor, one_of(basis, "basis", BASES))
     chosen = spatial_axes(len(shape), channel_axis, axes)
     channel = None if channel_axis is None else as_axis(channel_axis, len(shape))
-    lengths = [_lengths(shape[axis]) for axis in chosen]
+    lengths = [_lengths(shape[axis], factor) for axis in chosen]
+    coarse = [[coarse_length(length, factor) for length in entering] for entering in lengths]
     name, given = ("theta", theta) if m is None else ("m", m)
     deepest = max(map(len, lengths))
-    depth = _default_level(name, given, lengths) if level is None else as_int(level, "level")
+    depth = _default_level(name, given, coarse) if level is None else as_int(level, "level")
     if not 0 <= depth <= deepest:
         raise ValueError(
             f"level must be from 0 to {deepest}, the deepest level for axes of length "
@@ -163,15 +173,15 @@ def make_plan(
         check_theta(theta)  # even if no level uses it
     table = spread(name, given, depth, len(chosen))
     radii = []
-    for axis, entering, column in zip(chosen, lengths, table, strict=True):
-        spaces = zip(map(third, entering), reversed(column), strict=False)
+    for axis, sizes, column in zip(chosen, coarse, table, strict=True):
+        spaces = zip(sizes, reversed(column), strict=False)
         radii.append(
             tuple(
                 m_from_theta(n, value) if m is None else check_m(n, value, f" (axis {axis})")
                 for n, value in spaces
             )
         )
-    return _plan(shape, chosen, basis, depth, tuple(radii), channel)
+    return _plan(shape, chosen, basis, depth, tuple(radii), channel, factor)
 
 
 @functools.lru_cache(maxsize=64)
@@ -182,34 +192,39 @@ def _plan(
     depth: int,
     radii: tuple[tuple[int, ...], ...],
     channel_axis: int | None,
+    factor: int,
 ) -> TransformPlan:
     """`radii` has, for each axis, the m of each level that splits it, finest first."""
     columns = []
     for axis, finest_first in zip(axes, radii, strict=True):
         column: list[Split | None] = [None] * (depth - len(finest_first))
         stop = 0
-        for length, m in reversed(list(zip(_lengths(shape[axis]), finest_first, strict=False))):
-            start = stop or third(length)
-            stop = length if basis == "orthonormal" else start + 2 * third(length)
-            column.append(Split(length, m, start, stop))
+        lengths = _lengths(shape[axis], factor)
+        for length, m in reversed(list(zip(lengths, finest_first, strict=False))):
+            n = coarse_length(length, factor)
+            start = stop or n
+            stop = length if basis == "orthonormal" else start + (factor - 1) * n
+            column.append(Split(length, m, start, stop, factor))
         columns.append(column)
-    return TransformPlan(shape, axes, basis, tuple(zip(*columns, strict=True)), channel_axis)
+    levels = tuple(zip(*columns, strict=True))
+    return TransformPlan(shape, axes, basis, levels, channel_axis, factor)
 
 
-def _lengths(length: int) -> list[int]:
-    """Return the length that enters each level, finest first."""
-    return [length, *_lengths(third(length))] if length >= SHORTEST else []
+def _lengths(length: int, factor: int) -> list[int]:
+    """Return the length that enters each level, finest first. A shorter axis is left whole."""
+    return [length, *_lengths(coarse_length(length, factor), factor)] if length >= factor else []
 
 
-def _default_level(name: str, given: Any, lengths: list[list[int]]) -> int:
-    deepest = max(map(len, lengths))
+def _default_level(name: str, given: Any, coarse: list[list[int]]) -> int:
+    """`coarse` has, for each axis, the n of each level, finest first."""
+    deepest = max(map(len, coarse))
     if is_by_level(given):
         return len(given)
     if name == "theta":
         return deepest
     # As deep as m allows. If it fits no level, the first one will say so.
-    for (m,), entering in zip(spread(name, given, 1, len(lengths)), lengths, strict=True):
-        for level, length in enumerate(entering):
-            if as_int(m, "m") > max(1, third(length) - 1):
+    for (m,), sizes in zip(spread(name, given, 1, len(coarse)), coarse, strict=True):
+        for level, n in enumerate(sizes):
+            if as_int(m, "m") > max(1, n - 1):
                 deepest = min(deepest, max(level, 1))
     return deepest

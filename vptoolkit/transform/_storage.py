@@ -17,7 +17,7 @@ from .._shapes import check_samples
 from ._plan import TransformPlan, as_shape, make_plan
 
 FORMAT = "vptoolkit-coefficients"
-VERSION = 1
+VERSION = 2  # which adds the factor. The factor 3 is still written as version 1.
 
 
 class _Refusal(ValueError):
@@ -25,9 +25,9 @@ class _Refusal(ValueError):
 
 
 def describe(plan: TransformPlan, metadata: Mapping[str, Any]) -> dict[str, Any]:
-    return {
+    header = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1,
         "shape": plan.shape,
         "axes": plan.axes,
         "channel_axis": plan.channel_axis,
@@ -35,6 +35,7 @@ def describe(plan: TransformPlan, metadata: Mapping[str, Any]) -> dict[str, Any]
         "m": plan.m,
         "metadata": dict(metadata),
     }
+    return header if plan.factor == 3 else header | {"version": 2, "factor": plan.factor}
 
 
 def plan_from(header: Mapping[str, Any]) -> TransformPlan:
@@ -45,7 +46,8 @@ def plan_from(header: Mapping[str, Any]) -> TransformPlan:
             f"format version {header['version']} is newer than {VERSION}: upgrade vptoolkit"
         )
     options = {name: header[name] for name in ("basis", "m", "axes", "channel_axis")}
-    return make_plan(as_shape(header["shape"]), len(header["m"]), **options)
+    factor = 3 if header["version"] == 1 else header["factor"]
+    return make_plan(as_shape(header["shape"]), len(header["m"]), factor=factor, **options)
 
 
 def save(

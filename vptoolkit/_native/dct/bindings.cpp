@@ -110,13 +110,14 @@ void four_step(const FourStep<T>& plan, Line<const T> source, Line<T> target, Li
 }
 
 template <class T>
-void fold(Line<T> line, Index centre, int radius, double power, bool transposed) {
+void fold(Line<T> line, Index centre, int radius, double power, bool transposed, bool smooth) {
     require(
         0 < radius && radius <= centre + 1 && centre + radius <= static_cast<Index>(line.size()),
         "the fold leaves the line");
     nb::gil_scoped_release unlocked;
-    vp::dispatch(
-        [&](auto isa) { run_fold<isa()>(line.data() + centre, radius, power, transposed); });
+    vp::dispatch([&](auto isa) {
+        run_fold<isa()>(line.data() + centre, radius, power, transposed, smooth);
+    });
 }
 
 template <class T>
@@ -126,7 +127,7 @@ void bind(nb::module_ m) {
     const auto exact = nb::arg().noconvert();
     m.def("lines", lines<T>, nb::arg(), exact, exact, nb::arg(), nb::arg());
     m.def("four_step", four_step<T>, nb::arg(), exact, exact, exact, nb::arg(), nb::arg());
-    m.def("fold", fold<T>, exact, nb::arg(), nb::arg(), nb::arg(), nb::arg());
+    m.def("fold", fold<T>, exact, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg());
 }
 
 }  // namespace

@@ -34,6 +34,6 @@ void run_four_step(const FourStep<T>& plan, const T* source, T* target, T* work,
 
 // Mixes centre[-j] and centre[j] for 0 < j < radius: vptoolkit._dct.Fold on one contiguous line.
 template <Isa, class T>
-void run_fold(T* centre, Index radius, double power, bool transposed);
+void run_fold(T* centre, Index radius, double power, bool transposed, bool smooth);
 
 }  // namespace vp::dct

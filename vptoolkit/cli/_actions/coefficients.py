@@ -99,6 +99,7 @@ def layout_of(coefficients: Coefficients) -> dict[str, Any]:
     """Return the JSON fields for a decomposition."""
     return {
         "basis": coefficients.basis,
+        "factor": coefficients.factor,
         "level": coefficients.level,
         "m": coefficients.m,
         "coefficients": coefficients.approx.size
@@ -109,4 +110,5 @@ def layout_of(coefficients: Coefficients) -> dict[str, Any]:
 def summary_of(coefficients: Coefficients) -> str:
     """Return a decomposition in words."""
     count, level = layout_of(coefficients)["coefficients"], coefficients.level
-    return f"{count:,} {coefficients.basis} coefficients in {level} level{'s' * (level != 1)}"
+    words = f"{count:,} {coefficients.basis} coefficients in {level} level{'s' * (level != 1)}"
+    return words if coefficients.factor == 3 else f"{words} of factor {coefficients.factor}"

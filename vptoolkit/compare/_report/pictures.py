@@ -43,8 +43,9 @@ def curves(table: Table) -> str | None:
             peers += 1
         else:
             colour = _OUR_COLOURS[ours % 4]
+            style = f"-{'osD'[ours // 4 % 3]}"
             axes.plot(
-                settings, means, "-o", c=colour, lw=2, ms=4, label=method, zorder=9 - ours % 4
+                settings, means, style, c=colour, lw=2, ms=4, label=method, zorder=9 - ours % 4
             )
             ours += 1
     if not ours + peers:

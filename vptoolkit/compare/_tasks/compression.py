@@ -54,7 +54,8 @@ def rows(bench: Bench) -> Iterator[Row]:
         for name in peers:
             yield bench.measure(trial, name, "peer", partial(theirs, name, index))
     coded = partial(_same_coder, bench, middle)
-    yield from bench.transforms(Trial(LIKE, "bpp", middle, "same coder"), coded)
+    # A .vpz file has no other factor.
+    yield from bench.transforms(Trial(LIKE, "bpp", middle, "same coder"), coded, factors=[3])
     yield from bench.sweep(coded)
 
 

@@ -1,5 +1,6 @@
 """The cost and the accuracy of a forward and an inverse transform."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -16,12 +17,12 @@ from ..peers._wavelets import PyWavelet
 EXPLANATION = """A forward and an inverse transform of the same floating-point array, timed in turn.
 VP goes up to 3 levels deep, which shortens a side 27 times, and PyWavelets up to 4, which shortens
 it 16 times, in its fastest mode, periodization. PyWavelets uses one thread, and VP all cores
-unless marked."""
+unless marked. At factor 2 VP goes up to 4 levels deep, and at 5 and 7 up to 2."""
 
 
 def rows(bench: Bench) -> Iterator[Row]:
     x = bench.x.astype(working_dtype(bench.x.dtype), copy=False)
-    contenders = contenders_for(bench.sample.shape, bench.settings.wavelets)
+    contenders = contenders_for(bench.sample.shape, bench.settings.wavelets, bench.settings.factors)
 
     def check(transform: Transform) -> Outcome:
         call = partial(transform.round_trip, x, bench.channel_axis)
@@ -47,14 +48,18 @@ def rows(bench: Bench) -> Iterator[Row]:
 
 
 def contenders_for(
-    shape: tuple[int, ...], wavelets: Iterable[str]
+    shape: tuple[int, ...], wavelets: Iterable[str], factors: Iterable[int] = (3,)
 ) -> dict[str, tuple[str, Transform]]:
     """Return each contender's role and transform, by name."""
-    level = min(3, max_level(shape))
+
+    def level(factor: int) -> int:
+        return min(round(math.log(20, factor)), max_level(shape, factor=factor))
+
     found: dict[str, tuple[str, Transform]] = {
-        name: (role, replace(ours, level=level)) for name, role, ours in our_bases()
+        name: (role, replace(ours, level=level(ours.factor)))
+        for name, role, ours in our_bases(factors=factors)
     }
-    found["VP orthonormal, 1 thread"] = "ours", VPWavelet(level=level, workers=1)
+    found["VP orthonormal, 1 thread"] = "ours", VPWavelet(level=level(3), workers=1)
     for name in wavelets:
         depth = min(4, PyWavelet(name).depth(max(shape)))
         found[f"PyWavelets {name}"] = "peer", PyWavelet(name, level=depth)
