@@ -12,7 +12,7 @@ demo: $(VENV)/built
 	$(BIN)/vptoolkit demo
 
 test: $(VENV)/tools
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --require-extras
 
 lint: $(VENV)/tools
 	$(BIN)/ruff check .
