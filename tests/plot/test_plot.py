@@ -50,10 +50,10 @@ def test_the_tiles_of_an_image_lie_as_in_the_coefficient_array(ax, rng, factor):
     np.testing.assert_array_equal(mosaic, c.array)
 
 
-@pytest.mark.parametrize("basis", ["orthonormal", "interpolating"])
+@pytest.mark.parametrize("options", [{}, {"basis": "interpolating"}, {"factor": 5}])
 @pytest.mark.parametrize("shape", [(10, 11, 12), (12, 12, 2)])
-def test_a_volume_gets_one_slice_of_each_band_and_none_overlap(ax, rng, basis, shape):
-    c = vp.wavedecn(rng.normal(size=shape), 1, basis=basis)
+def test_a_volume_gets_one_slice_of_each_band_and_none_overlap(ax, rng, options, shape):
+    c = vp.wavedecn(rng.normal(size=shape), 1, **options)
     tiles = vp.plot.bands(c, slice_axis=1, position=1, ax=ax).images
     drawn = sorted(np.asarray(tile.get_array()).ravel().tolist() for tile in tiles)
     assert drawn == sorted(band[:, -1].ravel().tolist() for band in all_bands(c))

@@ -1,5 +1,6 @@
 """Pictures of a decomposition's bands."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +16,7 @@ from ._figures import new_axes
 
 _Level = dict[str, Array]
 _ORDER = "a" + "".join(LETTERS.values())
+_GROUPS_IN_A_ROW = 3
 _MARK = "#ffb000"
 
 
@@ -73,7 +75,7 @@ def bands(
         _traces(axes, approx, levels, c.shape[c.axes[0]])
         return axes
     if count == 2:
-        _nested(axes, approx, levels)
+        _nested(axes, approx, levels, 2 if c.factor <= 3 else 1)
     else:
         _slices(axes, approx, levels, c.axes.index(across), position)
     axes.set(xticks=[], aspect="equal", frame_on=False)
@@ -116,8 +118,11 @@ def _traces(axes: Axes, approx: Array, levels: list[_Level], length: int) -> Non
     axes.set(xlim=(-0.5, length - 0.5), ylim=(0.4 - len(rows), 0.6), xlabel="sample")
 
 
-def _nested(axes: Axes, approx: Array, levels: list[_Level]) -> None:
-    """Tile as in the coefficient array: each level has all coarser ones in its top left corner."""
+def _nested(axes: Axes, approx: Array, levels: list[_Level], labelled: int) -> None:
+    """Tile as in the coefficient array: each level has all coarser ones in its top left corner.
+
+    The `labelled` finest levels have tiles large enough for their keys.
+    """
     _tile(axes, approx, (0, 0, *approx.shape), "", signed=False)
     corner = approx.shape
     for number, level in enumerate(levels):
@@ -133,13 +138,17 @@ def _nested(axes: Axes, approx: Array, levels: list[_Level]) -> None:
             )
         for key, band in level.items():
             (top, height), (left, width) = edges[0][key[0]], edges[1][key[1]]
-            _tile(axes, band, (top, left, height, width), key if number >= len(levels) - 2 else "")
+            label = key if number >= len(levels) - labelled else ""
+            _tile(axes, band, (top, left, height, width), label)
         corner = tuple(max(map(sum, along.values())) for along in edges)
     axes.set(xlim=(0, corner[1]), ylim=(corner[0], 0), yticks=[])
 
 
 def _slices(axes: Axes, approx: Array, levels: list[_Level], across: int, position: float) -> None:
-    """Give each level a row, with a group of tiles for each letter of the axis that is cut."""
+    """Give each level a row, with a group of tiles for each letter of the axis that is cut.
+
+    More groups than fit a row go on below, and only the first tile of each shows its key.
+    """
     down, along = (axis for axis in range(3) if axis != across)
     sizes = np.max([band.shape for band in (levels[-1].values() if levels else [approx])], axis=0)
     height = float(np.clip(sizes[down] / sizes[along], 0.5, 2))
@@ -147,14 +156,18 @@ def _slices(axes: Axes, approx: Array, levels: list[_Level], across: int, positi
     for number, level in enumerate(levels or [{}]):
         tiles = level | ({"aaa": approx} if number == 0 else {})
         letters = [sorted({"a", *(k[axis] for k in tiles)}, key=_ORDER.index) for axis in range(3)]
+        pitch = len(letters[down]) * height + 0.2
+        crowded = max(map(len, letters)) > _GROUPS_IN_A_ROW
         for key, band in tiles.items():
             group, row, column = (letters[a].index(key[a]) for a in (across, down, along))
-            left = group * (len(letters[along]) + 0.2) + column
+            line, place = divmod(group, _GROUPS_IN_A_ROW)
+            left = place * (len(letters[along]) + 0.2) + column
             cut = band.take(min(int(position * band.shape[across]), band.shape[across] - 1), across)
-            _tile(axes, cut, (top + row * height, left, height, 1), key, signed=key != "aaa")
+            box = top + line * pitch + row * height, left, height, 1
+            _tile(axes, cut, box, "" if crowded and (row or column) else key, signed=key != "aaa")
             right = max(right, left + 1)
         ticks[top + len(letters[down]) * height / 2] = f"details[{number}]" if levels else "approx"
-        top += len(letters[down]) * height + 0.2
+        top += pitch * math.ceil(len(letters[across]) / _GROUPS_IN_A_ROW)
     axes.set_yticks(list(ticks), list(ticks.values()))
     axes.set(xlim=(0, right), ylim=(top - 0.2, 0))
 
