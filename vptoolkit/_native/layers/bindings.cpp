@@ -38,15 +38,16 @@ void convolve(Array<const float> source, Dense<const float, 5> weights, Dense<co
 void winograd(Array<const float> source, Dense<const float, 5> weights, Dense<const float, 1> bias,
               Array<float> target, bool add, bool rectify, int workers) {
     const auto size = view_of(weights).shape;
-    const auto job = checked(source, weights, bias, target, {size[2], 3, 3}, 1, add, rectify);
-    require(size[0] == 6 && size[1] == 6, "the weights must be transformed");
+    auto job = checked(source, weights, bias, target, {size[2], 3, 3}, 1, add, rectify);
+    job.side = size[0] - 2;
+    require((size[0] == 6 || size[0] == 8) && size[1] == size[0],
+            "the weights must be transformed");
     require(fills_vectors(job.source), "the source needs a multiple of 16 adjacent channels");
-    constexpr Index batch = 24;  // a whole number of register blocks on every instruction set
     const Index patches = job.target.shape[0] * patches_along(job, 1) * patches_along(job, 2);
     nb::gil_scoped_release unlocked;
-    parallel_for((patches + batch - 1) / batch, workers, [&](std::size_t task) {
-        const Index first = batch * static_cast<Index>(task);
-        const Index count = std::min(batch, patches - first);
+    parallel_for((patches + kBatch - 1) / kBatch, workers, [&](std::size_t task) {
+        const Index first = kBatch * static_cast<Index>(task);
+        const Index count = std::min(kBatch, patches - first);
         dispatch([&](auto isa) { convolve_patches<isa()>(job, first, count); });
     });
 }

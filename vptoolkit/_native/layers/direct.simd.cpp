@@ -1,8 +1,7 @@
 // Convolution by its definition.
-#include <algorithm>
-
 #include "common/simd.hpp"
 #include "layers/layers.hpp"
+#include "layers/registers.hpp"
 
 namespace vp::VP_ISA {
 namespace {
@@ -10,9 +9,6 @@ namespace {
 using layers::Convolution;
 using layers::Index;
 using V = Vec<float>;
-
-constexpr int kWidth = kLanes<float>;
-constexpr int kSums = kVectorBytes == 64 ? 24 : 12;  // three quarters of the registers
 
 // Sums `Pixels` neighbours times `Vectors` vectors of channels, all in registers.
 template <int Pixels, int Vectors>
@@ -66,7 +62,7 @@ Index convolve_from(const Convolution& job, Index depth, Index row, Index column
 
 template <int Vectors>
 void convolve_blocks(const Convolution& job, Index depth, Index row) {
-    Index column = convolve_from<std::min(kSums / Vectors, 12), Vectors>(job, depth, row, 0);
+    Index column = convolve_from<kPixels<Vectors>, Vectors>(job, depth, row, 0);
     column = convolve_from<4, Vectors>(job, depth, row, column);
     convolve_from<1, Vectors>(job, depth, row, column);
 }
@@ -79,11 +75,8 @@ namespace vp::layers {
 template <>
 void convolve_row<Isa::VP_ISA>(const Convolution& job, Index depth, Index row) {
     using namespace VP_ISA;
-    const Index vectors = job.target.shape[3] / kWidth;
-    if (kSums == 24 && vectors % 4 == 0) return convolve_blocks<4>(job, depth, row);
-    if (vectors % 3 == 0) return convolve_blocks<3>(job, depth, row);
-    if (vectors % 2 == 0) return convolve_blocks<2>(job, depth, row);
-    convolve_blocks<1>(job, depth, row);
+    with_vectors(job.target.shape[3],
+                 [&](auto vectors) { convolve_blocks<vectors()>(job, depth, row); });
 }
 
 }  // namespace vp::layers

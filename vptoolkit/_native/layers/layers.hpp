@@ -31,16 +31,19 @@ struct Convolution {
     const float* bias;
     std::array<Index, 3> taps;
     Index step;
-    bool add;      // to what the target holds
-    bool rectify;  // in convolve_patches only
+    bool add;        // to what the target holds
+    bool rectify;    // in convolve_patches only
+    Index side = 4;  // of its patches: 4 or 6
 };
 
+constexpr Index kBatch = 24;  // patches: whole blocks of registers on every instruction set
+
 inline Index patches_along(const Convolution& job, int axis) {
-    return (job.target.shape[axis] + 3) / 4;
+    return (job.target.shape[axis] + job.side - 1) / job.side;
 }
 
-// Convolves with a kernel of 3 rows and columns, for `count` patches of 4x4 outputs in storage
-// order. The weights are transformed: 6 by 6, then depth, source channel, target channel.
+// Convolves with a kernel of 3 rows and columns, for up to kBatch patches in storage order.
+// The weights are transformed: side + 2 by side + 2, then depth, source channel, target channel.
 template <Isa>
 void convolve_patches(const Convolution& job, Index first, Index count);
 
