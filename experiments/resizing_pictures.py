@@ -58,11 +58,27 @@ def sheet(name: str, sources: Sequence[Array], methods: Sequence[str], zoom: int
     print(f"wrote docs/images/{name}")
 
 
+def stars() -> Array:
+    """Return a star field that fills a panel."""
+    rng, (y, x) = np.random.default_rng(0), np.ogrid[:HEIGHT, :WIDTH]
+    sky = np.full((HEIGHT, WIDTH), 25.0)
+    for row, column in rng.random((120, 2)) * (HEIGHT, WIDTH):
+        sky += rng.lognormal(4.3, 0.9) * np.exp(-((y - row) ** 2 + (x - column) ** 2) / 4)
+    return as_rgb(sky.clip(0, 255).round().astype(np.uint8))
+
+
+def zone_plate(shape: tuple[int, int]) -> Array:
+    return as_rgb(np.rint(255 * vp.data.zone_plate(shape)).astype(np.uint8))
+
+
 def draw() -> None:
-    sky = as_rgb(vp.data.camera()[90:258, 200:488])
-    smooth_text = RESIZERS["Pillow box"](screenshot(6), (56, 96), -1)
-    small_sky = RESIZERS["Pillow bicubic"](sky, (56, 96), -1)
-    enlarged = [screenshot(1), smooth_text, small_sky]
-    sheet("resizing-enlarge.webp", enlarged, [LANCZOS, "auto", "sharp"], 1)
-    plate = as_rgb(np.rint(255 * vp.data.zone_plate((252, 432))).astype(np.uint8))
+    face = vp.data.astronaut()[40 : 40 + HEIGHT, 90 : 90 + WIDTH]
+    rings = zone_plate((5 * HEIGHT, 5 * HEIGHT))[2 * HEIGHT : 3 * HEIGHT, 380 : 380 + WIDTH]
+    shrunk = [
+        RESIZERS["Pillow bicubic"](x, (56, 96), -1) for x in (screenshot(6), face, stars(), rings)
+    ]
+    sheet(
+        "resizing-enlarge.webp", [screenshot(1), *shrunk], [LANCZOS, "auto", "sharp", "learned"], 1
+    )
+    plate = zone_plate((252, 432))
     sheet("resizing-shrink.webp", [screenshot(5), plate], [LANCZOS, "auto", "vpi"], 2)

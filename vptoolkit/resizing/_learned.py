@@ -34,6 +34,7 @@ class LearnedResampler(Resampler):
     channel_axis: int | None
     pixels: Pixels
     rounds = True
+    overlap = 1 / 10
 
     @property
     def _factor(self) -> int:
@@ -104,12 +105,10 @@ class LearnedResampler(Resampler):
             holes = ~np.isfinite(tile) if opacity is None else ~np.isfinite(tile) & (opacity > 0)
             tile = _filled(tile, opacity)
         tile = tile[_FILLED:-_FILLED, _FILLED:-_FILLED]
-        shape = (*(self._factor * (n - 2 * REACH) for n in tile.shape[:2]), -1)
         if tile.dtype.kind != "f":  # float32 holds these as they are
-            return network(tile.astype(np.float32)).reshape(shape).copy()
+            return network(tile.astype(np.float32))
         offset, unit = _units(tile)
-        values = network((tile / unit - offset / unit).astype(np.float32)).reshape(shape)
-        values = values.astype(tile.dtype)
+        values = network((tile / unit - offset / unit).astype(np.float32)).astype(tile.dtype)
         rows = values.reshape(len(values), -1)  # NumPy is slow across a short channel axis
         rows += np.tile(offset / unit, values.shape[1])
         rows *= unit

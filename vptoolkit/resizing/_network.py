@@ -2,7 +2,7 @@
 
 It has no biases, so its result scales with its input. Its first layer sees no constants or ramps,
 and all that its last layer can add has a mean of zero, as a wavelet has.
-``experiments/enlargement_training/network.py`` is the same network in PyTorch.
+``experiments/train_enlargement/network.py`` is the same network in PyTorch.
 """
 
 import functools
@@ -21,7 +21,10 @@ from ._grid import Grid
 from ._matrices import Bicubic
 
 BLOCKS = 4
-FACTORS = (2, 3, 4)
+# For each factor, the quarter turns of the image over which the detail is averaged. Their errors
+# differ, and an output pixel costs about the same at every factor.
+_TURNS = {2: (0,), 3: (0, 2), 4: (0, 1, 2, 3)}
+FACTORS = tuple(_TURNS)
 REACH = 2 + 2 * BLOCKS + 1  # the pixels on each side of a pixel that its cell depends on
 
 
@@ -40,37 +43,44 @@ def without_mean(kernel: Array) -> Array:
 
 @functools.cache
 def shipped() -> Mapping[str, Array]:
-    """Return the weights, which ``experiments/enlargement_training`` makes."""
+    """Return the weights, which ``experiments/train_enlargement`` makes."""
     with (resources.files(__package__) / "detail.npz").open("rb") as file:
         return weights.load(file)
 
 
-class _Kernels(NamedTuple):
-    bicubic: Array
+class _View(NamedTuple):
+    """The kernels for the image in one orientation."""
+
     head: Array
     blocks: list[tuple[Array, Array]]
     tail: Array
 
 
+def _in_vectors(kernel: Array) -> Array:
+    outputs = kernel.reshape(1, *kernel.shape[:3], -1).astype(np.float32)
+    return np.pad(outputs, [(0, 0)] * 4 + [(0, -outputs.shape[-1] % 16)])
+
+
 @functools.cache
-def _kernels(factor: int, channels: int) -> _Kernels:
-    model = shipped()
+def _bicubic(factor: int, channels: int) -> Array:
+    line = Bicubic().matrix(Grid.fitted(5, 5 * factor), 2 * factor, 3 * factor).sparse(5).toarray()
+    return _in_vectors(np.einsum("ir,jc,ab->rcaijb", line, line, np.eye(channels)))
+
+
+@functools.cache
+def _view(factor: int, channels: int, turns: int) -> _View:
+    """Turn the kernels by quarter turns, which is cheaper than turning the image."""
+    model = {name: np.rot90(kernel, turns) for name, kernel in shipped().items()}
     # Rounding for the file has spoilt the two conditions a little.
     head, tail = without_ramps(model["head"]), without_mean(model[f"tail{factor}"])
     if channels == 1:
         head, tail = head.sum(axis=2, keepdims=True), tail.mean(axis=4, keepdims=True)
-    line = Bicubic().matrix(Grid.fitted(5, 5 * factor), 2 * factor, 3 * factor).sparse(5).toarray()
-    bicubic = np.einsum("ir,jc,ab->rcaijb", line, line, np.eye(channels))
-
-    def in_vectors(kernel: Array) -> Array:
-        outputs = kernel.reshape(1, *kernel.shape[:3], -1).astype(np.float32)
-        return np.pad(outputs, [(0, 0)] * 4 + [(0, -outputs.shape[-1] % 16)])
-
+    tail = np.rot90(tail.reshape(*tail.shape[:3], factor, factor, channels), turns, (3, 4))
     blocks = [
-        (at_points(model[f"{index}.first"][None]), at_points(model[f"{index}.second"][None]))
+        (at_points(model[f"{index}.first"][None], 6), at_points(model[f"{index}.second"][None], 6))
         for index in range(BLOCKS)
     ]
-    return _Kernels(in_vectors(bicubic), in_vectors(head), blocks, at_points(in_vectors(tail)))
+    return _View(_in_vectors(head), blocks, at_points(_in_vectors(tail / len(_TURNS[factor])), 6))
 
 
 class DetailNetwork:
@@ -81,33 +91,38 @@ class DetailNetwork:
         self._buffers = [np.empty(0, np.float32)] * 3
 
     def __call__(self, tile: Array) -> Array:
-        """Return the cells of all but the outer `REACH` pixels of a float32 tile, in a buffer.
+        """Return the enlargement of all but the outer `REACH` pixels of a float32 tile.
 
-        Their axes are row, row in the cell, column, column in the cell and channel. Where the tile
-        is NaN, so are the cells within two pixels.
+        Where the tile is NaN, so are the cells within two pixels.
         """
         factor, workers, channels = self._factor, self._workers, tile.shape[2]
-        kernels = _kernels(factor, channels)
+        bicubic, inner = _bicubic(factor, channels), slice(REACH - 2, 2 - REACH)
         rows, columns = (n - 2 * REACH for n in tile.shape[:2])
-        shape = (1, tile.shape[0] - 4, tile.shape[1] - 4, kernels.head.shape[-1])
+        cells = self._buffer(2, (1, rows, columns, bicubic.shape[-1]))
+        zeros = np.zeros(cells.shape[-1], "f")
+        core.layers.convolve(tile[None, inner, inner], bicubic, zeros, cells, 1, False, workers)
+        for turns in _TURNS[factor]:
+            view = _view(factor, channels, turns)
+            features = self._features(tile, view)
+            core.layers.winograd(features, view.tail, zeros, cells, True, False, workers)
+        used = cells[0, ..., : factor * factor * channels]
+        lines = used.reshape(rows, columns, factor, -1).view(f"V{4 * factor * channels}")
+        image = lines.swapaxes(1, 2).copy().view(np.float32)  # NumPy moves one item faster than six
+        return image.reshape(factor * rows, factor * columns, channels)
+
+    def _features(self, tile: Array, view: _View) -> Array:
+        shape = (1, tile.shape[0] - 4, tile.shape[1] - 4, view.head.shape[-1])
         x, hidden, zeros = self._buffer(0, shape), self._buffer(1, shape), np.zeros(shape[-1], "f")
-        core.layers.convolve(tile[None], kernels.head, zeros, x, 1, False, workers)
+        core.layers.convolve(tile[None], view.head, zeros, x, 1, False, self._workers)
         if np.isnan(tile).any():
             x[np.isnan(x[..., 0])] = 0  # as if the image were flat there
-        for first, second in kernels.blocks:
+        for first, second in view.blocks:
             hidden = hidden[:, 1:-1, 1:-1]
-            core.layers.winograd(x, first, zeros, hidden, False, True, workers)
+            core.layers.winograd(x, first, zeros, hidden, False, True, self._workers)
             x = x[:, 2:-2, 2:-2]
-            core.layers.winograd(hidden, second, zeros, x, True, False, workers)
+            core.layers.winograd(hidden, second, zeros, x, True, False, self._workers)
             hidden = hidden[:, 1:-1, 1:-1]
-        cells = self._buffer(2, (1, rows, columns, kernels.tail.shape[-1]))
-        zeros, inner = np.zeros(cells.shape[-1], "f"), slice(REACH - 2, 2 - REACH)
-        core.layers.convolve(
-            tile[None, inner, inner], kernels.bicubic, zeros, cells, 1, False, workers
-        )
-        core.layers.winograd(x, kernels.tail, zeros, cells, True, False, workers)
-        used = cells[0, ..., : factor * factor * channels]
-        return used.reshape(rows, columns, factor, factor, channels).swapaxes(1, 2)
+        return x
 
     def _buffer(self, index: int, shape: tuple[int, ...]) -> Array:
         """Return an array that starts on a cache line, so that no vector straddles two."""

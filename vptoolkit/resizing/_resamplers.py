@@ -30,6 +30,7 @@ class Resampler(ABC):
     planes: int  # of the result
 
     rounds: ClassVar[bool] = False  # whether float32 results can be written as `NARROW_DTYPES`
+    overlap: ClassVar[float] = 1 / 4  # the share of its work that slabs may repeat, to save memory
 
     def sources(self, axis: int, begin: int, end: int) -> Span:
         """Return the range of source samples that outputs `begin` to `end` depend on."""

@@ -93,7 +93,8 @@ def _cut(plan: ResizePlan) -> tuple[int, int]:
     # Early axes give contiguous slabs.
     axis = min(shares, key=lambda axis: max(shares[axis], 1 / 8))
     size = _largest_block(plan) * (1 if plan.pixels.is_plain else 3)
-    cheap = min(size / min(_SLAB_SIZE, largest / 4), 1 / (4 * shares[axis]))
+    overlap = min(resampler.overlap for resampler in plan.resamplers)
+    cheap = min(size / min(_SLAB_SIZE, largest / 4), overlap / shares[axis])
     needed = min(size / _LARGE_SLAB_SIZE, 1 / shares[axis])
     return axis, min(max(round(cheap), round(needed), 1), plan.shape[axis])
 

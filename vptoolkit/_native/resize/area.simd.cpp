@@ -28,8 +28,12 @@ void halve(const Byte* __restrict upper, const Byte* __restrict lower, Byte* __r
             alignas(64) Byte means[2 * kPixels * Channels];
             for (size_t i = 0; i < sizeof means; ++i) means[i] = mean(2 * x * Channels + i);
 #pragma GCC unroll 8
-            for (size_t i = 0; i < kPixels; ++i)
+            for (size_t i = 0; i < kPixels; ++i) {
                 std::memcpy(to + (x + i) * Channels, means + 2 * i * Channels, kMoved);
+                if (i % 8) continue;
+                __builtin_prefetch(upper + 2 * (x + kPixels + i) * Channels);
+                __builtin_prefetch(lower + 2 * (x + kPixels + i) * Channels);
+            }
         }
     }
     for (; x < columns; ++x)

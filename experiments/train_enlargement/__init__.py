@@ -1,0 +1,1 @@
+"""Training of the network behind ``resize(method="learned")``."""
