@@ -30,10 +30,11 @@ class Recipe:
 
 ESTIMATORS = {"noise-2d": 2, "noise-3d": 3}
 WIDTHS = {2: 64, 3: 48}
+COLOUR_RATES = (4e-3, 3.5e-3, 2.8e-3, 2.1e-3, 1.4e-3, 0.7e-3, 0)
 RECIPES = {
     "trunk": Recipe(2, (1, 3), 20000, ((9, 64),), (6e-3, 6e-3, 4e-3)),
-    "grey": Recipe(2, (1,), 15000, ((11, 64), (5, 96)), (4e-3, 0), "trunk", 0.25),
-    "colour": Recipe(2, (3,), 12000, ((11, 64), (5, 96)), (4e-3, 0), "trunk", 0.25),
+    "grey": Recipe(2, (1,), 12000, ((11, 64), (5, 96)), (4e-3, 0), "trunk", 0.25),
+    "colour": Recipe(2, (3,), 9000, ((11, 64), (5, 96)), COLOUR_RATES, "trunk", 0.25),
     "volume": Recipe(3, (1,), 7500, ((2, 32), (2, 32), (2, 32), (1, 48)), (7e-3, 6e-3, 3e-3, 0)),
 }
 

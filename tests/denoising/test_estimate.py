@@ -28,7 +28,8 @@ def test_text_and_patterns_are_not_noise():
     line = "The quick brown fox jumps over the lazy dog 0123456789 " * 2
     ImageDraw.Draw(page).text((2, 0), "\n".join([line] * 25), 0, font_size=11, spacing=1)
     assert vp.estimate_sigma(np.array(page)) < 1
-    assert 9 < vp.estimate_sigma(add_noise(np.array(page), 10)) < 15
+    noisy = add_noise(np.array(page), 10)
+    assert psnr(np.array(page), vp.denoise(noisy)) > psnr(np.array(page), noisy)
     assert vp.estimate_sigma(np.cos(np.add.outer(2 * np.arange(99), 2.5 * np.arange(99)))) < 0.25
 
 

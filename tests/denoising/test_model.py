@@ -9,7 +9,7 @@ from scipy import ndimage
 
 import vptoolkit as vp
 
-GREY = vp.data.camera()[::2, ::2].astype(float)
+GREY = ndimage.gaussian_filter(vp.data.camera().astype(float), 1)[::2, ::2]
 COLOUR = vp.data.astronaut()[40:200, 140:300].astype(float)
 
 

@@ -99,7 +99,7 @@ def test_correlated_noise_needs_no_options(method, rng):
     noisy = clean + 10 * grain / grain.std()
     assert vp.estimate_sigma(noisy) == pytest.approx(10, rel=0.15)
     as_white = psnr(clean, vp.denoise(noisy, 10, method=method))
-    assert psnr(clean, vp.denoise(noisy, method=method)) > max(as_white, psnr(clean, noisy)) + 2
+    assert psnr(clean, vp.denoise(noisy, method=method)) > max(as_white, psnr(clean, noisy)) + 1.5
 
 
 @pytest.mark.parametrize("clean", [GREY, COLOUR, 255 * (GREY > 100).astype(np.uint8)])

@@ -27,7 +27,22 @@ def rician(clean, sigma, rng):
 def test_counts_with_an_offset_and_read_noise(rng):
     clean = 200 * vp.data.camera().astype(float) / 255 + 100
     noisy = rng.poisson(clean - 100) + rng.normal(100, 1.5, clean.shape)
-    assert error(vp.denoise(noisy), clean) < 4.5
+    assert error(vp.denoise(noisy), clean) < 0.48 * error(noisy, clean)
+
+
+def test_counts_that_a_detector_has_blurred(rng):
+    rates = 500 * ndimage.gaussian_filter(PICTURE, 0.7) ** 3
+    noise = ndimage.gaussian_filter(rng.poisson(rates) - rates, 0.7)
+    model = vp.estimate_noise(rates + noise)
+    assert model.correlated
+    assert model.sigma == pytest.approx(noise[(rates > 200) & (rates < 260)].std(), rel=0.3)
+    assert error(vp.denoise(rates + noise), rates) < 0.85 * noise.std()
+
+
+def test_texture_in_the_bright_parts_is_not_taken_for_growth(rng):
+    grain = ndimage.gaussian_filter(rng.standard_normal((200, 200)), 0.9)
+    model = vp.estimate_noise(vp.data.camera()[60:260, 130:330] + 15 * grain / grain.std())
+    assert model.sigma == pytest.approx(15, rel=0.1)
 
 
 @pytest.mark.parametrize("noise", ["auto", "poisson"])
@@ -133,7 +148,8 @@ def test_noise_that_varies_from_place_to_place(rng):
     clean = 255 * PICTURE
     sigmas = np.linspace(5, 30, len(clean)) * np.ones_like(clean)
     noisy = rng.normal(clean, sigmas)
-    assert "in some places" in str(vp.estimate_noise(noisy))
+    model = vp.estimate_noise(noisy)
+    assert "in some places" in str(model) and model.gain == 0
     one_level = min(error(vp.denoise(noisy, sigma), clean) for sigma in (15, 20, 25, 30))
     assert error(vp.denoise(noisy), clean) < 0.95 * one_level
 

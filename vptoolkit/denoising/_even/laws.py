@@ -86,7 +86,7 @@ class Photons(Law):
         shares = 1 / 4 + (_ROOT / 4 + (5 / 8 * _ROOT * inverse - 11 / 8) * inverse) * inverse
         shares = np.abs(shares) + 1e-3 * (self.counts or mean > 0)
         side = 2 * self.reach(mean.ndim) + 1
-        counts += shares * local_mean(loss, side) / (local_mean(shares, side) + 1e-6)
+        counts += shares * local_mean(loss / (local_mean(shares, side) + 1e-4), side)
         if self.counts:
             np.maximum(counts, 0, out=counts)
         return counts * self.sigma * self.sigma + self.floor

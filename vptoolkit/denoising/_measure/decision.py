@@ -14,7 +14,7 @@ from . import correlated, growth
 from .background import subject_of
 from .overlooked import looks_noisy
 from .patches import FEW, Patches, sample
-from .unevenness import fitted_spread
+from .unevenness import fitted_spread, is_by_place
 from .white import patch_variances, ranked, white_variance
 
 _COMPARABLE = 8  # channels whose contrasts differ by more are not the colours of one picture
@@ -70,7 +70,8 @@ def _law(patches: Patches, subject: Patches, kind: str) -> Law:
         return growth.proportional(subject)
     if kind == "rician":
         return growth.rician(subject)
-    return (kind == "auto" and growth.growing(patches, subject)) or growth.constant(subject)
+    law = growth.growing(patches, subject) if kind == "auto" else None
+    return law if law and not is_by_place(patches) else growth.constant(subject)
 
 
 def _correlated(channels: Mapping[int, Patches], kind: str) -> Group | None:
@@ -103,11 +104,15 @@ def _with_growth(group: Group, patches: Patches, subject: Patches) -> Group:
     law = growth.growing(whitened, replace(whitened, usable=subject.usable))
     if law is None:
         return group
-    means = subject.means[subject.usable]
-    ratios = group.laws[0].sigma * group.spread.at(means) / np.maximum(law.deviation(means), 1e-300)
-    law = replace(law, sigma=law.sigma * ranked(ratios, 0.5))
-    spread = replace(group.spread, curve=0 * group.spread.curve)
-    return replace(group, laws=(law,), scales=np.ones(1), spread=spread)
+    # The estimate is made again on evened patches. The law stays if less unevenness is then left.
+    typical = float(law.deviation(np.array(subject.typical)))
+    factors = typical / np.maximum(law.deviation(subject.means), 0.05 * typical + 1e-300)
+    evened = replace(subject, values=(subject.values.T * factors.astype(np.float32)).T)
+    again = _correlated({group.channels[0]: evened}, "auto")
+    if not (again and again.spread) or again.spread.curve.std() >= group.spread.curve.std():
+        return group
+    law = replace(law, sigma=law.sigma * again.laws[0].sigma / typical)
+    return replace(again, laws=(law,), scales=np.ones(1))
 
 
 def _refined(group: Group, members: list[Patches], kind: str) -> Group:

@@ -5,6 +5,7 @@ import numpy as np
 from ..._checks import Array
 from .._even import spread
 from .._even.spread import KNOTS, Spread
+from .patches import Patches
 from .white import patch_variances
 
 _LEAST = 0.1  # the scatter of the logarithm of the deviation that is worth allowing for
@@ -47,3 +48,11 @@ def fitted_spread(
         else:
             coefficients[part] = fitted.mean()
     return Spread.fitted(knots, ndim, coefficients) if kept else None
+
+
+def is_by_place(patches: Patches) -> bool:
+    """Tell whether the noise varies with the place, and only seems to grow with the brightness."""
+    usable = patches.usable
+    means, places = patches.means[usable], patches.places[:, usable]
+    found = fitted_spread(patches.spectra[usable], means, places, patches.independent)
+    return found is not None and found.places.std() > _LEAST > found.curve[-1] - found.curve[0]
