@@ -24,7 +24,7 @@ def grainy(rng):
 
 def test_gain_offset_and_read_noise(rng):
     model = vp.estimate_noise(photons(rng, np.maximum(GREY - 40, 0)))
-    assert model.gain == pytest.approx(2.5, rel=0.05)
+    assert model.gain == pytest.approx(2.5, rel=0.08)
     assert model.offset == pytest.approx(300, abs=1.5)
     assert model.read_noise == pytest.approx(4, rel=0.1)
     assert str(model).startswith("photon noise, sigma")

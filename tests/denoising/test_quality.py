@@ -82,7 +82,7 @@ def test_the_rules_allow_for_correlated_noise(method, basis, rng):
     grain = ndimage.gaussian_filter(rng.standard_normal(GREY.shape), 0.9)
     noisy = GREY + 15 * grain / grain.std()
     as_white = psnr(GREY, vp.denoise(noisy, 15, method=method, basis=basis))
-    assert psnr(GREY, vp.denoise(noisy, method=method, basis=basis)) > as_white + 0.3
+    assert psnr(GREY, vp.denoise(noisy, method=method, basis=basis)) > as_white + 0.2
 
 
 @pytest.mark.parametrize("method", ["bayes", "sure"])

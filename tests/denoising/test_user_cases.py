@@ -149,7 +149,7 @@ def test_noise_that_varies_from_place_to_place(rng):
     sigmas = np.linspace(5, 30, len(clean)) * np.ones_like(clean)
     noisy = rng.normal(clean, sigmas)
     model = vp.estimate_noise(noisy)
-    assert "in some places" in str(model) and model.gain == 0
+    assert "in some places" in str(model) and str(model).startswith("white noise")
     one_level = min(error(vp.denoise(noisy, sigma), clean) for sigma in (15, 20, 25, 30))
     assert error(vp.denoise(noisy), clean) < 0.95 * one_level
 
