@@ -136,3 +136,11 @@ def test_clipping_leaves_no_bias(rng):
     clean = np.repeat([5.0, 128, 245], 60)[:, None] * np.ones(120)
     result = vp.denoise(rng.normal(clean, 30).clip(0, 255).round().astype(np.uint8))
     np.testing.assert_allclose(result.reshape(3, -1).mean(axis=1), [5, 128, 245], atol=2)
+
+
+def test_quiet_shadows_are_not_unclipped_as_if_they_were_noisy(rng):
+    clean = np.interp(np.arange(256), [80, 176], [8, 150]) * np.ones((256, 1))
+    grain = ndimage.gaussian_filter(rng.standard_normal((256, 256, 3)), (0.8, 0.8, 0))
+    noisy = clean[..., None] + (3.5 + clean[..., None] / 8) * grain / grain.std()
+    result = vp.denoise(noisy.clip(0, 255), channel_axis=-1)
+    assert result[:, :70].mean() == pytest.approx(8, abs=1)

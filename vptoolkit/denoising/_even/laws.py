@@ -2,7 +2,8 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,6 +21,8 @@ class Law:
 
     sigma: float
     limits: tuple[float, float] = NO_LIMITS
+    at_limits: tuple[float, float] = field(default=(1.0, 1.0), kw_only=True)
+    """How much stronger the noise is at each limit than the law says."""
 
     @property
     def unit(self) -> float:
@@ -40,7 +43,7 @@ class Law:
 
     def restored(self, mean: Array, evened: Array) -> Array:
         """Return the values behind `mean`, which is `evened` denoised, and may be overwritten."""
-        unclip(mean, self.sigma, *self.limits)
+        unclip(mean, np.multiply(self.sigma, self.at_limits).tolist(), *self.limits)
         return mean
 
 
@@ -74,7 +77,7 @@ class Photons(Law):
 
     def restored(self, mean: Array, evened: Array) -> Array:
         unclipped = mean.copy()
-        unclip(unclipped, 1.0, *self.evened(np.array(self.limits)).tolist())
+        unclip(unclipped, self.at_limits, *self.evened(np.array(self.limits)).tolist())
         counts = _counts(np.maximum(unclipped, _ROOT) if self.counts else unclipped)
         # The square of a mean is less than the mean of squares. What that loses is measured round
         # each sample, so the mean is kept at any strength and with a wrong gain. In bright parts
@@ -127,14 +130,14 @@ def _rice() -> tuple[Array, Array, Array]:
     return signals, means, np.sqrt(2 + signals**2 - means**2)
 
 
-def unclip(mean: Array, sigma: float, low: float, high: float) -> None:
+def unclip(mean: Array, sigmas: Sequence[float], low: float, high: float) -> None:
     """Replace means of clipped noisy samples by the values from `low` to `high` behind them.
 
-    Clipping makes blacks too light and whites too dark, by up to 0.4 sigma.
+    Clipping makes blacks too light and whites too dark, by up to 0.4 of the sigma at each.
     """
-    for limit, step in (low, sigma), (high, -sigma):
+    for limit, step in (low, sigmas[0]), (high, -sigmas[1]):
         if math.isfinite(limit):
-            distance, lifted = _clipped_means((high - low) / sigma)
+            distance, lifted = _clipped_means((high - low) / abs(step))
             inward = (mean - limit) / step
             near = inward < distance[-1]
             mean[near] = limit + step * np.interp(inward[near], lifted, distance)

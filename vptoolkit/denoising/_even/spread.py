@@ -38,6 +38,11 @@ class Spread:
         """Return the factor at a middling place."""
         return np.exp(np.interp(brightness, self.knots, self.curve).clip(*_BOUNDS))
 
+    def among(self, brightness: float, places: Array) -> float:
+        """Return the typical factor at some places, which have a row for each axis."""
+        weights = basis(self.knots, np.full(places.shape[1], brightness), places).mean(axis=0)
+        return float(np.exp(np.clip(weights @ np.r_[self.curve, self.places.ravel()], *_BOUNDS)))
+
     def relative_to(self, brightness: float) -> tuple["Spread", float]:
         """Return the spread that is 1 at this brightness, and what it was divided by."""
         level = float(np.interp(brightness, self.knots, self.curve))

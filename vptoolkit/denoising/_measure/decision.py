@@ -1,6 +1,6 @@
 """Deciding what kind of noise each channel has, and which channels go together."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -30,7 +30,7 @@ def measure(images: Array, ndim: int, kind: str, count: int, alpha: bool = False
     patches = sample(images, ndim, count)
     channels = dict(enumerate(patches))
     last = dict([channels.popitem()] if alpha else [])
-    groups = (*_groups(channels, kind), *_groups(last, kind))
+    groups = tuple(_at_limits(g, patches) for part in (channels, last) for g in _groups(part, kind))
     noise = Noise(kind, ndim, groups, tuple(Seen(p.typical) for p in patches))
     seen = [_seen(p, noise.sigma(c), noise.group_of(c)) for c, p in enumerate(patches)]
     return replace(noise, seen=tuple(seen))
@@ -53,8 +53,9 @@ def _groups(channels: Mapping[int, Patches], kind: str) -> list[Group]:
     units = [p.unit for p in left.values() if len(p.places) == 2]
     colours = len(units) == len(channels) == 3 and max(units) < _COMPARABLE * min(units)
     sets = [left] if colours else [{c: patches} for c, patches in left.items()]
-    groups = [group for members in sets if (group := _correlated(members, kind))]
-    groups = [_with_growth(g, channels[g.channels[0]], subjects[g.channels[0]]) for g in groups]
+    candidates = filter(None, (_correlated(members, kind) for members in sets))
+    grown = (_with_growth(g, channels[g.channels[0]], subjects[g.channels[0]]) for g in candidates)
+    groups = [*filter(None, grown)]
 
     white = [c for c in channels if not any(c in group.channels for group in groups)]
     laws = {c: counts.get(c) or _law(channels[c], subjects[c], kind) for c in white}
@@ -93,10 +94,11 @@ def _correlated(channels: Mapping[int, Patches], kind: str) -> Group | None:
     return Group(tuple(channels), tuple(laws), np.full(len(laws), sigmas[0]), levels, spread)
 
 
-def _with_growth(group: Group, patches: Patches, subject: Patches) -> Group:
+def _with_growth(group: Group, patches: Patches, subject: Patches) -> Group | None:
     """Give one channel's correlated noise a law in place of its curve, if it has a clear one.
 
-    A law holds for the few brightest parts too, where a curve has had no patches to go by.
+    A law holds for the few brightest parts too, where a curve has had no patches to go by. None
+    says that the noise is white after all, which shows best once it is even.
     """
     if len(group.channels) > 1 or group.spread is None:
         return group
@@ -109,7 +111,9 @@ def _with_growth(group: Group, patches: Patches, subject: Patches) -> Group:
     factors = typical / np.maximum(law.deviation(subject.means), 0.05 * typical + 1e-300)
     evened = replace(subject, values=(subject.values.T * factors.astype(np.float32)).T)
     again = _correlated({group.channels[0]: evened}, "auto")
-    if not (again and again.spread) or again.spread.curve.std() >= group.spread.curve.std():
+    if again is None:
+        return None
+    if again.spread is None or again.spread.curve.std() >= group.spread.curve.std():
         return group
     law = replace(law, sigma=law.sigma * again.laws[0].sigma / typical)
     return replace(again, laws=(law,), scales=np.ones(1))
@@ -141,6 +145,20 @@ def _refined(group: Group, members: list[Patches], kind: str) -> Group:
         laws = tuple(replace(law, sigma=law.sigma * factor / float(levels[0])) for law in laws)
     scales = ratios * [law.unit for law in laws]
     return Group(group.channels, laws, scales, tuple(level * WHITE for level in levels), spread)
+
+
+def _at_limits(group: Group, channels: Sequence[Patches]) -> Group:
+    """Tell the laws how strong the noise is where it is cut off, so that they undo only that."""
+    if group.spread is None:
+        return group
+    laws = []
+    for channel, law in zip(group.channels, group.laws, strict=True):
+        patches = channels[channel]
+        order = np.argsort(patches.means[patches.whole])
+        places, few = patches.places[:, patches.whole][:, order], len(order) // 20 + 1
+        low, high = map(group.spread.among, law.limits, (places[:, :few], places[:, -few:]))
+        laws.append(replace(law, at_limits=(low, high)))
+    return replace(group, laws=tuple(laws))
 
 
 def _seen(patches: Patches, sigma: float, group: Group | None) -> Seen:

@@ -10,7 +10,7 @@ def looks_noisy(patches: Patches, sigma: float) -> bool:
 
     In noise two in three of a signal's samples do, and two in five of an image's. Specks on a flat
     ground are fewer, so a small share is enough where nothing at all was measured. Noise that was
-    enlarged by repeating its samples shows at a stride.
+    enlarged or blurred shows at a stride. So does texture, so there it must be nearly everywhere.
     """
     values, ndim = patches.values[patches.whole][:256], len(patches.places)
     if not len(values):
@@ -28,8 +28,7 @@ def looks_noisy(patches: Patches, sigma: float) -> bool:
         centre, low, high = thinned[*inner], np.min(sides, axis=0), np.max(sides, axis=0)
         peaks = np.maximum(centre - high, low - centre) > least
         specks = np.mean(peaks & (low == high)) if stride == 1 and ndim > 1 and not sigma else 0
-        if shown * np.mean(peaks) * (len(axes) + 0.5) > 0.4 or shown * specks > 0.005:
+        enough = 0.65 if sigma and stride > 1 else 0.4
+        if shown * np.mean(peaks) * (len(axes) + 0.5) > enough or shown * specks > 0.005:
             return True
-        if sigma:
-            break
     return False
