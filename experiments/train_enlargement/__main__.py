@@ -16,7 +16,7 @@ from .network import Detail
 from .pairs import Pairs
 
 # The number of steps, and the learning rate at evenly spaced ones.
-SCHEDULES = {"fresh": (12000, (8e-3, 6e-3, 3e-3, 0)), "continued": (1750, (1.5e-3, 0))}
+SCHEDULES = {"fresh": (12000, (8e-3, 6e-3, 3e-3, 0)), "continued": (3500, (3e-3, 0))}
 PATCHES = {2: 8, 3: 1, 4: 2}  # in a step, for each factor
 SIZE = 36  # of a small picture
 _UNIT = 32  # grey levels
@@ -40,7 +40,7 @@ def main() -> None:
 
     def loss(step: int) -> torch.Tensor:
         """Return the mean logarithm of each patch's squared error, as a mean PSNR is."""
-        rng = np.random.default_rng([1, step])
+        rng = np.random.default_rng([2 if args.start else 1, step])
         drawn = [[pairs().draw(SIZE, n, rng) for _ in range(count)] for n, count in PATCHES.items()]
         small = torch.from_numpy(np.stack([pair[0] for group in drawn for pair in group]))
         features = model.features(small / _UNIT).split([*PATCHES.values()])
