@@ -21,6 +21,7 @@ from .denoising_pictures import save_sheet
 
 SETS = {"microscope": "microscope/*", "Nam": "camera/nam_*", "PolyU": "camera/polyu_*"}
 CROP = 160  # BM3D takes half a minute for one whole picture at one sigma
+STRIDES = {"microscope": 1, "Nam": 2, "PolyU": 4}  # between the pairs that the peers get
 STEP = 2**0.5  # between the noise levels that a peer tries
 
 Pair = tuple[np.ndarray, np.ndarray]
@@ -106,15 +107,15 @@ def tables(data: Path, cache: Path) -> None:
         whole.append(
             [title, len(noisy), *(np.mean([*map(score, clean, r)]) for r in results.values())]
         )
+        some = slice(None, None, STRIDES[title])
+        noisy, clean, ours = noisy[some], clean[some], results["auto"][some]
         crops = [
             (middle(x, CROP).astype(float), middle(y, CROP))
             for x, y in zip(noisy, clean, strict=True)
         ]
         row = [
-            np.mean(
-                [score(y, middle(x, CROP)) for (_, y), x in zip(crops, results[name], strict=True)]
-            )
-            for name in ("noisy", "auto")
+            np.mean([score(y, middle(x, CROP)) for (_, y), x in zip(crops, images, strict=True)])
+            for images in (noisy, ours)
         ]
         for peer in peers.values():
             best = "{:.2f} ({:.0f})".format(*tuned(peer, crops, 16))
@@ -125,9 +126,11 @@ def tables(data: Path, cache: Path) -> None:
                 )
                 best += f"; evened {evened[0]:.2f}"
             row.append(best)
-        cropped.append([title, *row])
+        cropped.append([title, len(crops), *row])
     common.print_table(["set", "pairs", *results], whole, "Whole pictures, no options")
-    common.print_table(["set", "noisy", "vptoolkit", *peers], cropped, f"The middle {CROP}x{CROP}")
+    common.print_table(
+        ["set", "pairs", "noisy", "vptoolkit", *peers], cropped, f"The middle {CROP}x{CROP}"
+    )
 
 
 def clean_pictures(data: Path) -> None:
@@ -135,8 +138,10 @@ def clean_pictures(data: Path) -> None:
     for name in "kodak", "screens":
         images = [x[..., :3] for x in common.load_set(data, name).values()]
         changes = [psnr(x, vp.denoise(x, channel_axis=-1)) for x in images]
-        rows.append([name, np.median(changes), min(changes)])
-    common.print_table(["clean set", "median", "worst"], rows, "The change to clean pictures")
+        rows.append([name, len(changes), sum(np.isinf(changes)), min(changes)])
+    common.print_table(
+        ["clean set", "pictures", "unchanged", "worst"], rows, "The change to clean pictures"
+    )
 
 
 def pictures(data: Path) -> None:
