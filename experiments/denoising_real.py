@@ -148,19 +148,23 @@ def pictures(data: Path) -> None:
     """Draw real noise that may be redistributed: two of the training volumes."""
     folder, row = data / "volumes" / "training", {}
     stack = tifffile.imread(folder / "xyz_nuclear_envelope_drosophila.tif")
-    scan = vp.io.read(folder / "stroke_T1.nii.gz").data
+    scan = np.rot90(vp.io.read(folder / "stroke_T1.nii.gz").data, axes=(1, 2))
     for title, volume, crop in (
-        ("microscope stack", stack, np.s_[7, 40:180, 80:220]),
-        ("MRI", scan, np.s_[len(scan) // 2, 150:10:-1, :124]),
+        ("microscope stack", stack, np.s_[7, 40:164, 80:220]),
+        ("MRI", scan, np.s_[len(scan) // 2, -124:, 10:150]),
     ):
         top = np.quantile(volume[crop], 0.998)
         for name, x in (title, volume), ("denoised, no options", vp.denoise(volume, dtype=float)):
-            row[name + " " * len(row)] = np.pad(
-                x[crop] * (255 / top), [(0, 0), (0, 140 - x[crop].shape[1])]
-            )
+            row[name + " " * len(row)] = x[crop] * (255 / top)
     save_sheet([row], "denoising-real.webp", 2)
+
+
+def fit() -> None:
+    """Draw the noise model of the example in docs/denoising.md."""
+    rng, light = np.random.default_rng(0), vp.data.camera()[::2, ::2] / 8
+    frames = 100 + 4 * rng.poisson(light, (3, 256, 256)) + rng.normal(0, 3, (3, 256, 256))
     figure = Figure((6, 3), layout="constrained")
-    vp.plot.noise(vp.estimate_noise(stack), ax=figure.subplots())
+    vp.plot.noise(vp.estimate_noise(frames, axes=(1, 2)), ax=figure.subplots())
     common.save_figure(figure, "denoising-fit.png")
 
 
@@ -172,6 +176,7 @@ def main() -> None:
     tables(args.data, args.cache)
     clean_pictures(args.data)
     pictures(args.data)
+    fit()
 
 
 if __name__ == "__main__":

@@ -33,10 +33,11 @@ WIDTHS = {2: 64, 3: 48}
 COLOUR_RATES = (4e-3, 3.5e-3, 2.8e-3, 2.1e-3, 1.4e-3, 0.7e-3, 0)
 RECIPES = {
     "trunk": Recipe(2, (1, 3), 20000, ((9, 64),), (6e-3, 6e-3, 4e-3)),
-    "grey-trunk": Recipe(2, (1,), 12000, ((11, 64), (5, 96)), (4e-3, 0), "trunk", 0.25),
+    "grey-1": Recipe(2, (1,), 12000, ((11, 64), (5, 96)), (4e-3, 0), "trunk", 0.25),
     "colour": Recipe(2, (3,), 9000, ((11, 64), (5, 96)), COLOUR_RATES, "trunk", 0.25),
     "volume": Recipe(3, (1,), 7500, ((2, 32), (2, 32), (2, 32), (1, 48)), (7e-3, 6e-3, 3e-3, 0)),
-    "grey": Recipe(2, (1,), 9000, ((11, 64), (5, 96)), (2e-3, 0), "grey-trunk", 0.25),
+    "grey-2": Recipe(2, (1,), 9000, ((11, 64), (5, 96)), (2e-3, 0), "grey-1", 0.25),
+    "grey": Recipe(2, (1,), 9000, ((11, 64), (5, 96)), (1.5e-3, 0), "grey-2", 0.25),
 }
 
 
@@ -84,7 +85,7 @@ def main() -> None:
     else:
         model = shrinkage(args.model, args.data, args.checkpoints)
         weights = model.for_package(RECIPES[args.model].channels[0])
-    if not args.model.endswith("trunk"):
+    if args.model not in (recipe.start for recipe in RECIPES.values()):
         with Path(_weights.__file__).with_name(f"{args.model}.npz").open("wb") as file:
             _weights.save(file, weights)
 
