@@ -5,6 +5,7 @@ import pytest
 import scipy.fft
 
 from vptoolkit import _dct
+from vptoolkit._dct import long_lines
 
 TOLERANCE = {"float32": 2e-6, "float64": 5e-15}
 dtypes = pytest.mark.parametrize("dtype", TOLERANCE)
@@ -41,6 +42,34 @@ def test_large_primes_and_their_products(isa, dtype, n, rng):
 )
 def test_one_long_line(isa, dtype, n, rng):
     check(rng.standard_normal(n).astype(dtype), [0])
+
+
+@dtypes
+def test_one_line_of_each_length_in_a_run(isa, dtype, rng):
+    plans = set()
+    for n in [*range(513, 560), *range(2030, 2050), *rng.integers(3000, 30_000, 8).tolist()]:
+        check(rng.standard_normal(n).astype(dtype), [0])
+        plans.add(type(long_lines._cheapest_plan(_dct.Cosine(range(n)), dtype)).__name__)
+    assert {"FourStep", "Gridded"} <= plans
+
+
+@pytest.mark.parametrize("n", [1021, 4099, 70_001])
+def test_a_padded_line_is_exact_at_its_ends(isa, n):
+    """The interpolation is least exact for the last samples, and reflects at the extreme frequencies."""
+    for place in 0, 1, n // 2, n - 2, n - 1:
+        x = np.zeros(n)
+        x[place] = 1
+        for inverse, kind in (False, 2), (True, 3):
+            expected = scipy.fft.dct(x, kind, norm="ortho")
+            np.testing.assert_allclose(_dct.dctn(x, inverse=inverse), expected, rtol=0, atol=3e-14 / n**0.5)
+
+
+@pytest.mark.parametrize("n", [120_000, 120_011])
+def test_a_long_line_does_not_depend_on_the_threads(n, rng):
+    x = rng.standard_normal(n)
+    for inverse in False, True:
+        one, three = (_dct.dctn(x, inverse=inverse, workers=workers) for workers in (1, 3))
+        np.testing.assert_array_equal(one, three)
 
 
 @pytest.mark.parametrize("dtype", ["float32", "float64", "complex64", "complex128"])

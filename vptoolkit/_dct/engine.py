@@ -35,10 +35,10 @@ def run(program: Program, x: Array, axis: int, out: Array | None = None, workers
     workers = max(1, min(workers, source.size // _SAMPLES_FOR_A_THREAD))
     length = source.shape[axis]
     lines = source.size // length
-    if length > 1 << 16 or (length > 1 << 12 and lines * 2048 < length):
-        run_long(program, source, target, axis, workers)
+    dtype = "float32" if target.itemsize == 4 else "float64"
+    if length > 1 << 16 or (lines == 1 and length > 512) or lines * 2048 < length:
+        run_long(program, source, target, axis, dtype, workers)
     else:
-        dtype = "float32" if target.itemsize == 4 else "float64"
         # Every thread holds a strip of lines: with few lines, more threads only cost memory.
         workers = min(workers, lines // 16 + 1)
         kernels(dtype).lines(compiled(program, dtype), source, target, axis, workers)
@@ -60,11 +60,15 @@ def dctn(
     for axis in sorted(
         (a % x.ndim for a in (range(x.ndim) if axes is None else axes)), reverse=True
     ):
-        n = x.shape[axis]
-        x = run(Program.in_place(n, Cosine(range(n), inverse)), x, axis, out, threads)
+        x = run(_cosine(x.shape[axis], inverse), x, axis, out, threads)
     if x is not out:
         out[...] = x
     return out
 
 
 idctn = functools.partial(dctn, inverse=True)
+
+
+@functools.lru_cache(maxsize=128)
+def _cosine(n: int, inverse: bool) -> Program:
+    return Program.in_place(n, Cosine(range(n), inverse))

@@ -1,6 +1,7 @@
 """Choosing the radices of an FFT by estimated cost, in cycles for each vector of samples."""
 
 import functools
+import itertools
 import math
 
 # Radices with a butterfly in the compiled core: cost as the innermost stage, and elsewhere.
@@ -14,7 +15,15 @@ BUTTERFLIES = {
     9: (2.7, 4.0),
     11: (3.3, 5.5),
     13: (3.8, 6.3),
+    17: (5.0, 8.0),
+    19: (5.5, 8.5),
+    23: (6.5, 9.5),
+    29: (8.5, 11.5),
+    31: (9.0, 12.0),
 }
+
+
+_SMOOTH = 2**24 * 3**15 * 5**10 * 7**8 * (11 * 13) ** 3
 
 
 def prime_factors(n: int) -> list[int]:
@@ -28,6 +37,18 @@ def prime_factors(n: int) -> list[int]:
             found.append(divisor)
             n //= divisor
     return [*found, n] if n > 1 else found
+
+
+def divisors(n: int) -> set[int]:
+    found = {1}
+    for prime in prime_factors(n):
+        found |= {prime * divisor for divisor in found}
+    return found
+
+
+def is_smooth(n: int) -> bool:
+    """Tell whether `n` is a product of primes up to 13."""
+    return _SMOOTH % n == 0
 
 
 @functools.lru_cache(maxsize=8192)
@@ -49,8 +70,8 @@ def cheapest_hankel(order: int, cyclic: bool) -> tuple[float, int]:
 
     The entries of a `cyclic` matrix repeat after `order`, so that its FFT needs no padding.
     """
-    padded = range(2 * order - 1, math.ceil(2.4 * order))
-    lengths = [n for n in padded if pow(210, 32, n) == 0] + [order] * cyclic
+    padded = filter(is_smooth, range(2 * order - 1, math.ceil(2.4 * order)))
+    lengths = [*itertools.islice(padded, 12), *[order] * cyclic]
     options = [(n * (2 * cheapest_radices(n)[0] + 2.5), n) for n in lengths]
     return min([(0.6 * order * (order + 2), 0), *options])
 

@@ -14,6 +14,13 @@ class RealFft(NamedTuple):
     native: Any
     slot: Array  # where each sample goes before the transform
 
+    @property
+    def cosine_slot(self) -> Array:
+        """Where each sample goes for a DCT, which takes the even ones, then the odd backwards."""
+        n, slots = len(self.slot), np.empty_like(self.slot)
+        slots[0::2], slots[1::2] = self.slot[: (n + 1) // 2], self.slot[::-1][: n // 2]
+        return slots
+
 
 def kernels(dtype: str) -> Any:
     """Return the compiled classes and functions for "float32" or "float64"."""
@@ -51,21 +58,24 @@ def _prime(p: int, dtype: str) -> tuple[Any, int]:
     for _ in range(p + 8):  # the dense product reads a few entries past its matrix
         powers.append(powers[-1] * root % p)
     angles = 2 * np.pi / p * np.array(powers)
-    cosine = _hankel(np.cos(angles), order, True, dtype)
-    sine = _hankel(np.sin(angles), order, order % 2 == 1, dtype)
-    prime = kernels(dtype).Prime(np.array(powers[:order], np.int32), cosine, sine)
-    return prime, cosine.room + sine.room
+    cosine, even = _hankel(np.cos(angles), order, True, dtype)
+    sine, odd = _hankel(np.sin(angles), order, order % 2 == 1, dtype)
+    first = np.array(powers[:order])
+    pairs = np.stack([np.minimum(first, p - first), even, odd, 2 * (first > order) - 1], axis=1)
+    return kernels(dtype).Prime(pairs.astype(np.int32), cosine, sine), cosine.room + sine.room
 
 
-def _hankel(entries: Array, order: int, cyclic: bool, dtype: str) -> Any:
+def _hankel(entries: Array, order: int, cyclic: bool, dtype: str) -> tuple[Any, Array]:
+    """Return the plan of a product, and where each of its inputs and outputs is."""
     native = kernels(dtype)
     n = cheapest_hankel(order, cyclic)[1]
     if n == 0:
-        slot = np.arange(order, dtype=np.int32)
-        return native.Hankel(None, entries.astype(dtype), slot, 2 * order + 4)
+        plan = native.Hankel(None, entries.astype(dtype), np.empty(0, np.int32), 2 * order + 4)
+        return plan, np.arange(order)
     fft = real_fft(n, dtype)
     spectrum = np.fft.rfft(entries[: 2 * order - 1], n) / n
     paired = slice(1, (n + 1) // 2)
     spectrum[paired] *= 2  # the weights that make the transposed FFT an inverse
     table = np.concatenate([spectrum.real, spectrum.imag[paired][::-1]]).astype(dtype)
-    return native.Hankel(fft.native, table, fft.slot[:order], n + fft.native.scratch)
+    plan = native.Hankel(fft.native, table, np.sort(fft.slot[order:]), n + fft.native.scratch)
+    return plan, fft.slot[:order]

@@ -51,10 +51,7 @@ def compiled(program: Program, dtype: str) -> Any:
 
 def _places(op: Cosine, dtype: str) -> tuple[Array, Array]:
     """Return where the operation wants its slots, and where it leaves them."""
-    n = len(op.slots)
-    slot = real_fft(n, dtype).slot + op.slots.start
-    scrambled = np.empty_like(slot)
-    scrambled[0::2], scrambled[1::2] = slot[: (n + 1) // 2], slot[::-1][: n // 2]
+    scrambled = real_fft(len(op.slots), dtype).cosine_slot + op.slots.start
     natural = np.arange(op.slots.start, op.slots.stop, dtype=np.int32)
     return (natural, scrambled) if op.inverse else (scrambled, natural)
 

@@ -1,106 +1,85 @@
 """Running a line program on lines too long or too few for one in each SIMD lane."""
 
 import functools
-import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._checks import Array
-from .fft_plan import cos_sin, kernels, real_fft
+from .._native import core
+from .factors import cheapest_radices
+from .fft_plan import kernels
+from .four_step import cheapest_matrix, four_step
+from .gridded import cheapest_padding, gridded
 from .lanes import compiled
 from .program import Add, Cosine, Fold, Program, Scale, as_slice, straight
 
-_BLOCK = 16  # FourStep::kBlock
-_SHORT = 2048  # a DCT this short is done in one lane
+
+class _Compiled(NamedTuple):
+    native: Any
+    room: int  # samples of work space
+    direct: bool  # the slots are the line itself
+    reads_source: bool  # the source needn't be copied to the slots first
 
 
-def run_long(program: Program, source: Array, target: Array, axis: int, workers: int) -> None:
-    source, target = np.moveaxis(source, axis, -1), np.moveaxis(target, axis, -1)
-    longest = max((len(s.slots) for s in program.operations if isinstance(s, Cosine)), default=0)
-    work = np.empty(longest, target.dtype)
-    direct = program.inputs == program.outputs == straight(program.slots)
-    if direct and target.strides[-1] == target.itemsize:
-        for index in np.ndindex(source.shape[:-1]):
-            _run_operations(program, source[index], target[index], work, workers)
-        return
-    line = np.empty(program.slots, target.dtype)
-    for index in np.ndindex(source.shape[:-1]):
-        line[:] = 0
-        for samples, slots in program.inputs:
-            line[as_slice(slots)] = source[index][as_slice(samples)]
-        _run_operations(program, line, line, work, workers)
-        for samples, slots in program.outputs:
-            target[index][as_slice(samples)] = line[as_slice(slots)]
-
-
-def _run_operations(
-    program: Program, source: Array, line: Array, work: Array, workers: int
+def run_long(
+    program: Program, source: Array, target: Array, axis: int, dtype: str, workers: int
 ) -> None:
+    native, room, direct, reads_source = _compiled(program, dtype)
+    run, work = kernels(dtype).long_line, np.empty(room, dtype)
+    lines: Any = [(source, target)]
+    if source.ndim > 1:
+        source, target = np.moveaxis(source, axis, -1), np.moveaxis(target, axis, -1)
+        lines = ((source[index], target[index]) for index in np.ndindex(source.shape[:-1]))
+    if direct and target.strides[-1] == target.itemsize:
+        for samples, line in lines:
+            if not (reads_source and samples.flags.c_contiguous):
+                line[:] = samples
+                samples = line
+            run(native, samples, line, work, workers)
+        return
+    line = np.empty(program.slots, dtype)
+    for samples, results in lines:
+        line[:] = 0
+        for places, slots in program.inputs:
+            line[as_slice(slots)] = samples[as_slice(places)]
+        run(native, line, line, work, workers)
+        for places, slots in program.outputs:
+            results[as_slice(places)] = line[as_slice(slots)]
+
+
+@functools.lru_cache(maxsize=64)
+def _compiled(program: Program, dtype: str) -> _Compiled:
     # Leading DCTs that cover the line between them can read the source: that saves a copy.
     covered = leading = 0
     for op in program.operations:
         if not (isinstance(op, Cosine) and op.slots.start == covered):
             break
         covered, leading = op.slots.stop, leading + 1
-    if covered < len(line) or not source.flags.c_contiguous:
-        line[:] = source
-        source = line
-    fold = kernels(line.dtype.name).fold
+    if covered < program.slots:
+        leading = 0
+    native, operations, room = kernels(dtype), [], 0
     for number, op in enumerate(program.operations):
         match op:
-            case Cosine():
-                span = as_slice(op.slots)
-                _cosine(op, (source if number < leading else line)[span], line[span], work, workers)
+            case Cosine(slots, inverse, scale):
+                plan = _cheapest_plan(op, dtype)
+                room = max(room, getattr(plan, "room", 0))
+                made = native.LongCosine(plan, slots.start, scale, inverse, number < leading)
             case Fold():
-                fold(line, op.centre, op.radius, op.power, op.transposed, op.smooth)
-            case Add():
-                with np.errstate(all="ignore"):
-                    line[as_slice(op.target)] += op.factor * line[as_slice(op.source)]
-            case Scale():
-                with np.errstate(all="ignore"):
-                    line[as_slice(op.slots)] *= op.factor
+                made = core.dct.LongFold(op.centre, op.radius, op.power, op.transposed)
+            case Add(to, of, factor):
+                made = native.Blend(len(to), to.start, to.step, of.start, of.step, 1, factor)
+            case Scale(to, factor):
+                made = native.Blend(len(to), to.start, to.step, to.start, to.step, 0, factor)
+        operations.append(made)
+    direct = program.inputs == program.outputs == straight(program.slots)
+    whole = native.LongProgram(program.slots, operations, room)
+    return _Compiled(whole, room + 16, direct, leading > 0)  # 16 more, for aligning it
 
 
-def _cosine(op: Cosine, source: Array, target: Array, work: Array, workers: int) -> None:
-    n, dtype = len(source), source.dtype.name
-    if n <= _SHORT:
-        alone = Program.in_place(n, Cosine(range(n), op.inverse, op.scale))
-        kernels(dtype).lines(compiled(alone, dtype), source, target, 0, 1)
-        return
-    if (plan := _four_step(n, dtype)) is not None:
-        kernels(dtype).four_step(plan, source, target, work, op.inverse, workers)
-    else:
-        import scipy.fft
-
-        target[:] = scipy.fft.dct(source, 3 if op.inverse else 2, norm="ortho")
-    if op.scale != 1:
-        target *= op.scale
-
-
-@functools.lru_cache(maxsize=32)
-def _four_step(n: int, dtype: str) -> Any:
-    """Return the plan, or None where `n` has no two factors that would fill the lanes."""
-    width = next(d for d in range(math.isqrt(n), 0, -1) if n % d == 0)
-    rows = n // width
-    if width < 4 or rows > 1 << 17:
-        return None
-    native = kernels(dtype)
-    down, across = real_fft(rows, dtype), real_fft(width, dtype)
-    natural, none = np.arange(rows, dtype=np.int32), np.empty(0, np.int32)
-    columns = [
-        native.Program(
-            rows,
-            down.native.scratch,
-            *((natural, down.slot) if transposed else (down.slot, natural)),
-            none,
-            [native.Cosine(down.native, np.empty(0, dtype), 0, transposed)],
-        )
-        for transposed in (False, True)
-    ]
-    angle = np.pi / (2 * n) * (4 * np.arange(width) + 1)
-    coarse = cos_sin(np.outer(np.arange(0, rows // 2 + 1, _BLOCK), angle))
-    fine = cos_sin(np.outer(angle, np.arange(_BLOCK)), axis=1)
-    turns = np.sqrt(2 / n) * cos_sin(np.pi / (2 * width) * np.arange(width))
-    tables = (table.astype(dtype) for table in (coarse, fine, turns))
-    return native.FourStep(rows, *columns, across.native, across.slot, *tables)
+def _cheapest_plan(op: Cosine, dtype: str) -> Any:
+    n = len(op.slots)
+    matrix, padded = cheapest_matrix(n)[0], cheapest_padding(n)[0]
+    if n < 1000 and n * (cheapest_radices(n)[0] + 6) < min(matrix, padded):
+        return compiled(Program.in_place(n, Cosine(range(n), op.inverse, op.scale)), dtype)
+    return four_step(n, dtype) if matrix <= padded else gridded(n, dtype)

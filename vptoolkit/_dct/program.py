@@ -1,5 +1,6 @@
 """Line programs: short lists of linear operations, run in place on the slots of one line."""
 
+import functools
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -75,6 +76,14 @@ class Program:
     inputs: Route
     operations: tuple[Operation, ...]
     outputs: Route
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @functools.cached_property
+    def _hash(self) -> int:
+        """Kept, since each run looks its program up. It has no strings, and so may be pickled."""
+        return hash((self.slots, self.inputs, self.operations, self.outputs))
 
     @classmethod
     def in_place(cls, length: int, *operations: Operation) -> "Program":

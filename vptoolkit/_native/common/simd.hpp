@@ -5,13 +5,14 @@
 #include <cstring>
 #include <utility>
 
-#ifdef __AVX512BW__
+#ifdef __AVX2__
 #include <immintrin.h>
 #endif
 
 #include "common/isa.hpp"
 
 #define VP_INLINE inline __attribute__((always_inline))
+#define VP_UNROLL _Pragma("GCC unroll 32")
 
 namespace vp::VP_ISA {
 
@@ -41,24 +42,39 @@ VP_INLINE void store(T* to, Vec<T> v) {
     std::memcpy(to, &v, sizeof v);
 }
 
-// The first `count` lanes, fewer than all. The others load as zero and are not stored.
-template <class T>
-VP_INLINE Vec<T> load_first(const T* from, int count) {
 #ifdef __AVX512BW__
-    return (Vec<T>)_mm512_maskz_loadu_epi8((1ULL << count * sizeof(T)) - 1, from);
+VP_INLINE __mmask16 word_mask(int first, int end) { return (1U << end) - (1U << first); }
+#elif defined(__AVX2__)
+VP_INLINE __m256i word_mask(int first, int end) {
+    const Vec<int> word = {0, 1, 2, 3, 4, 5, 6, 7};
+    return (__m256i)((word >= first) & (word < end));
+}
+#endif
+
+// Lanes `first` to `end` - 1. The others load as zero, and their memory is not touched.
+template <class T>
+VP_INLINE Vec<T> load_lanes(const T* from, int first, int end) {
+    [[maybe_unused]] constexpr int kWords = sizeof(T) / 4;
+#ifdef __AVX512BW__
+    return (Vec<T>)_mm512_maskz_loadu_epi32(word_mask(kWords * first, kWords * end), from);
+#elif defined(__AVX2__)
+    return (Vec<T>)_mm256_maskload_epi32((const int*)from, word_mask(kWords * first, kWords * end));
 #else
     Vec<T> v = {};
-    for (int l = 0; l < count; ++l) v[l] = from[l];
+    for (int l = first; l < end; ++l) v[l] = from[l];
     return v;
 #endif
 }
 
 template <class T>
-VP_INLINE void store_first(T* to, Vec<T> v, int count) {
+VP_INLINE void store_lanes(T* to, Vec<T> v, int first, int end) {
+    [[maybe_unused]] constexpr int kWords = sizeof(T) / 4;
 #ifdef __AVX512BW__
-    _mm512_mask_storeu_epi8(to, (1ULL << count * sizeof(T)) - 1, (__m512i)v);
+    _mm512_mask_storeu_epi32(to, word_mask(kWords * first, kWords * end), (__m512i)v);
+#elif defined(__AVX2__)
+    _mm256_maskstore_epi32((int*)to, word_mask(kWords * first, kWords * end), (__m256i)v);
 #else
-    for (int l = 0; l < count; ++l) to[l] = v[l];
+    for (int l = first; l < end; ++l) to[l] = v[l];
 #endif
 }
 
@@ -82,28 +98,43 @@ VP_INLINE Vec<T> reversed(Vec<T> v) {
     return reversed(v, std::make_index_sequence<kLanes<T>>{});
 }
 
-// Alternates the lanes of the lower (Half = 0) or upper halves of a and b.
-template <int Half, class V, std::size_t... I>
+// Within each run of `Span` lanes, alternates groups of `Unit` lanes from the lower (Half = 0) or
+// upper halves of a and b.
+template <int Half, int Unit, int Span, class V, std::size_t... I>
 VP_INLINE V interleave(V a, V b, std::index_sequence<I...>) {
-    constexpr int n = sizeof...(I);
-    return shuffle<(Half * n / 2 + I / 2 + I % 2 * n)...>(a, b);
+    return shuffle<(I / Span * Span + Half * Span / 2 + I % Span / (2 * Unit) * Unit + I % Unit +
+                    I / Unit % 2 * sizeof...(I))...>(a, b);
 }
 
-// Transposes a square of kLanes<T> vectors in registers.
-template <class T>
-VP_INLINE void transpose(Vec<T>* rows) {
-    constexpr int n = kLanes<T>;
-#pragma GCC unroll 4
+// Transposes the squares of groups that lie in each run of lanes of rows[0], rows[Unit], ...
+template <class T, int Unit, int Span>
+VP_INLINE void transpose_groups(Vec<T>* rows) {
+    constexpr int n = Span / Unit;
+    constexpr auto lanes = std::make_index_sequence<kLanes<T>>{};
+    VP_UNROLL
     for (int round = 1; round < n; round *= 2) {
         Vec<T> next[n];
-#pragma GCC unroll 8
+        VP_UNROLL
         for (int i = 0; i < n / 2; ++i) {
-            next[2 * i] = interleave<0>(rows[i], rows[i + n / 2], std::make_index_sequence<n>{});
-            next[2 * i + 1] =
-                interleave<1>(rows[i], rows[i + n / 2], std::make_index_sequence<n>{});
+            const Vec<T> a = rows[i * Unit], b = rows[(i + n / 2) * Unit];
+            next[2 * i] = interleave<0, Unit, Span>(a, b, lanes);
+            next[2 * i + 1] = interleave<1, Unit, Span>(a, b, lanes);
         }
-#pragma GCC unroll 16
-        for (int i = 0; i < n; ++i) rows[i] = next[i];
+        VP_UNROLL
+        for (int i = 0; i < n; ++i) rows[i * Unit] = next[i];
+    }
+}
+
+// Transposes a square of kLanes<T> vectors in registers: first within blocks of 16 bytes, and then
+// whole blocks, since AVX2 has no shuffle that does both.
+template <class T>
+VP_INLINE void transpose(Vec<T>* rows) {
+    constexpr int kBlock = 16 / sizeof(T);
+    VP_UNROLL
+    for (int i = 0; i < kLanes<T>; i += kBlock) transpose_groups<T, 1, kBlock>(rows + i);
+    if constexpr (kLanes<T> > kBlock) {
+        VP_UNROLL
+        for (int i = 0; i < kBlock; ++i) transpose_groups<T, kBlock, kLanes<T>>(rows + i);
     }
 }
 

@@ -5,9 +5,10 @@
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
+#include <memory>
 #include <stdexcept>
 
-#include "dct/kernels.hpp"
+#include "dct/long_program.hpp"
 
 namespace {
 
@@ -39,14 +40,16 @@ void bind_plans(nb::module_& m) {
     nb::class_<Hankel<T>>(m, "Hankel")
         .def(
             "__init__",
-            [](Hankel<T>* self, Fft fft, Table<T> table, Slots slot, int room) {
-                new (self) Hankel<T>{fft, copy(table), copy(slot), room};
+            [](Hankel<T>* self, Fft fft, Table<T> table, Slots blanks, int room) {
+                new (self) Hankel<T>{fft, copy(table), copy(blanks), room};
             },
             nb::arg().none(), nb::arg(), nb::arg(), nb::arg())
         .def_ro("room", &Hankel<T>::room);
     nb::class_<Prime<T>>(m, "Prime")
-        .def("__init__", [](Prime<T>* self, Slots power, Hankel<T> cosine, Hankel<T> sine) {
-            new (self) Prime<T>{copy(power), cosine, sine};
+        .def("__init__", [](Prime<T>* self, Slots pairs, Hankel<T> cosine, Hankel<T> sine) {
+            new (self) Prime<T>{{}, cosine, sine};
+            for (const int* row = pairs.data(); row < pairs.data() + pairs.size(); row += 4)
+                self->pairs.push_back({row[0], row[1], row[2], static_cast<T>(row[3])});
         });
     nb::class_<Stage<T>>(m, "Stage")
         .def(
@@ -68,13 +71,30 @@ void bind_plans(nb::module_& m) {
             new (self) Program<T>{slots,         scratch,      copy(inputs),
                                   copy(outputs), copy(blanks), std::move(operations)};
         });
+}
+
+template <class T>
+void bind_long_plans(nb::module_& m) {
+    using Fft = Shared<RealFft<T>>;
     nb::class_<FourStep<T>>(m, "FourStep")
-        .def("__init__", [](FourStep<T>* self, int rows, Shared<Program<T>> columns,
-                            Shared<Program<T>> transposed, Fft row_fft, Slots row_slot,
+        .def("__init__", [](FourStep<T>* self, Fft down, Fft across, Table<int> rows, Table<int> slots,
                             Table<T> coarse, Table<T> fine, Table<T> turns) {
-            new (self) FourStep<T>{rows,           columns,      transposed, row_fft,
-                                   copy(row_slot), copy(coarse), copy(fine), copy(turns)};
-        });
+            new (self) FourStep<T>{down, across, copy(rows), copy(slots), copy(coarse), copy(fine), copy(turns)};
+        })
+        .def_ro_static("block", &FourStep<T>::kBlock)
+        .def_prop_ro("room", &FourStep<T>::room);
+    nb::class_<Gridded<T>>(m, "Gridded")
+        .def("__init__", [](Gridded<T>* self, Index length, Shared<FourStep<T>> fine, Table<T> taps, Table<T> correction) {
+            const Index excess = fine->length() - 2 * length;
+            require(0 < excess && 8 * excess <= length, "the padding is out of range");
+            new (self) Gridded<T>{length, fine, copy(taps), copy(correction)};
+        })
+        .def_ro_static("taps", &Gridded<T>::kTaps)
+        .def_ro_static("terms", &Gridded<T>::kTerms)
+        .def_prop_ro("room", &Gridded<T>::room);
+    nb::class_<LongCosine<T>>(m, "LongCosine").def(nb::init<decltype(LongCosine<T>::plan), Index, T, bool, bool>());
+    nb::class_<Blend<T>>(m, "Blend").def(nb::init<Index, Index, Index, Index, Index, T, T>());
+    nb::class_<LongProgram<T>>(m, "LongProgram").def(nb::init<Index, decltype(LongProgram<T>::operations), Index>());
 }
 
 template <class T>
@@ -98,36 +118,27 @@ void lines(const Program<T>& program, nb::ndarray<const T, nb::device::cpu> sour
 }
 
 template <class T>
-void four_step(const FourStep<T>& plan, Line<const T> source, Line<T> target, Line<T> work,
-               bool transposed, int workers) {
-    const std::size_t n = static_cast<std::size_t>(plan.rows) * plan.row_fft->length;
-    require(source.size() == n && target.size() == n && work.size() >= n && workers > 0,
-            "the line doesn't have the plan's length");
+void long_line(const LongProgram<T>& program, Line<const T> source, Line<T> line, Line<T> work, int workers) {
+    require(static_cast<Index>(line.size()) == program.slots && source.size() == line.size() && workers > 0,
+            "the line doesn't have the program's length");
+    void* aligned = work.data();
+    std::size_t bytes = work.nbytes();
+    require(std::align(kWidestVector, program.room * sizeof(T), aligned, bytes), "too little work space");
     nb::gil_scoped_release unlocked;
     vp::dispatch([&](auto isa) {
-        run_four_step<isa()>(plan, source.data(), target.data(), work.data(), transposed, workers);
-    });
-}
-
-template <class T>
-void fold(Line<T> line, Index centre, int radius, double power, bool transposed, bool smooth) {
-    require(
-        0 < radius && radius <= centre + 1 && centre + radius <= static_cast<Index>(line.size()),
-        "the fold leaves the line");
-    nb::gil_scoped_release unlocked;
-    vp::dispatch([&](auto isa) {
-        run_fold<isa()>(line.data() + centre, radius, power, transposed, smooth);
+        const LongRun<isa(), T> run{source.data(), line.data(), static_cast<T*>(aligned), workers};
+        for (const auto& op : program.operations) std::visit(run, op);
     });
 }
 
 template <class T>
 void bind(nb::module_ m) {
     bind_plans<T>(m);
+    bind_long_plans<T>(m);
     // A converted array would be a copy, and what is written to it would be lost.
     const auto exact = nb::arg().noconvert();
     m.def("lines", lines<T>, nb::arg(), exact, exact, nb::arg(), nb::arg());
-    m.def("four_step", four_step<T>, nb::arg(), exact, exact, exact, nb::arg(), nb::arg());
-    m.def("fold", fold<T>, exact, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg());
+    m.def("long_line", long_line<T>, nb::arg(), exact, exact, exact, nb::arg());
 }
 
 }  // namespace
@@ -136,6 +147,7 @@ VP_BINDINGS(dct, m) {
     nb::class_<Move>(m, "Move").def("__init__", [](Move* self, Table<int> to, Table<int> from) {
         new (self) Move{copy(to), copy(from)};
     });
+    nb::class_<LongFold>(m, "LongFold").def(nb::init<Index, Index, double, bool>());
     bind<float>(m.def_submodule("float32"));
     bind<double>(m.def_submodule("float64"));
 }

@@ -3,8 +3,6 @@
 
 #include "common/simd.hpp"
 
-#define VP_UNROLL _Pragma("GCC unroll 16")
-
 namespace vp::VP_ISA {
 
 template <class T>
@@ -45,6 +43,8 @@ struct Roots {
 template <class T, int R>
 constexpr Roots<T, R> kRoots{};
 
+constexpr int folded(int j, int period) { return 2 * (j % period) < period ? j % period : period - j % period; }
+
 // Real samples to half-complex order (Re X[k] at k, Im X[k] at R - k), or the transpose of that.
 template <class T, int R, bool Transposed>
 VP_INLINE void real_butterfly(Vec<T>* x) {
@@ -65,16 +65,23 @@ VP_INLINE void real_butterfly(Vec<T>* x) {
             if (!Transposed) sum_and_difference(even[j], odd[j]);
             total += even[j];
         }
+        // All the cosine sums come before the sine sums, which halves the registers needed.
         VP_UNROLL
         for (int k = 1; k <= h; ++k) {
-            V c = x[0] + even[1] * kRoots<T, R>.cos[k], s = odd[1] * -kRoots<T, R>.sin[k];
+            x[k] = x[0];
+            VP_UNROLL
+            for (int j = 1; j <= h; ++j) x[k] += even[j] * kRoots<T, R>.cos[folded(j * k, R)];
+        }
+        VP_UNROLL
+        for (int k = 1; k <= h; ++k) {
+            V s = odd[1] * -kRoots<T, R>.sin[k];
             VP_UNROLL
             for (int j = 2; j <= h; ++j) {
-                c += even[j] * kRoots<T, R>.cos[j * k % R];
-                s -= odd[j] * kRoots<T, R>.sin[j * k % R];
+                const T sine = -kRoots<T, R>.sin[folded(j * k, R)];
+                s = j * k % R <= h ? s + odd[j] * sine : s - odd[j] * sine;
             }
-            if (Transposed) sum_and_difference(c, s);
-            x[k] = c, x[R - k] = s;
+            if (Transposed) sum_and_difference(x[k], s);
+            x[R - k] = s;
         }
         x[0] = total;
     } else {

@@ -1,24 +1,33 @@
 // A fold along one long line, with its weights computed on the way.
+#include <algorithm>
 #include <cmath>
 
 #include "common/simd.hpp"
+#include "common/threads.hpp"
 #include "dct/kernels.hpp"
 
 namespace vp::VP_ISA {
 namespace {
 
-template <bool kSmooth, class T, class Divisor>
-void fold(T* centre, int radius, T sign, Divisor divisor) {
-    const T slope = T(0.5) / radius;
-#pragma GCC ivdep
-    for (int j = 1; j < radius; ++j) {
-        const T half = j * slope, rise = kSmooth ? half * (T(1.5) - 2 * half * half) : half;
-        const T mu = T(0.5) + rise, rest = T(0.5) - rise;
-        const T scale = 1 / divisor(mu * mu + rest * rest), c = mu * scale, s = sign * rest * scale;
-        const T low = centre[-j], high = centre[j];
-        centre[-j] = c * low - s * high;
-        centre[j] = s * low + c * high;
-    }
+using dct::Index;
+
+template <class T, class Divisor>
+void fold(T* centre, Index radius, T sign, int workers, Divisor divisor) {
+    constexpr Index kPairs = 1 << 13;
+    parallel_for(radius / kPairs + 1, workers, [=](Index task) {
+        const Index start = task * kPairs;
+        const int count = std::min(kPairs, radius - start);
+        const T slope = T(0.5) / radius, origin = 0.5 * start / radius, turn = sign;
+        T* __restrict below = centre - start;
+        T* __restrict above = centre + start;
+        for (int j = task == 0; j < count; ++j) {
+            const T shift = origin + j * slope, mu = T(0.5) + shift, rest = T(0.5) - shift;
+            const T scale = 1 / divisor(mu * mu + rest * rest), c = mu * scale, s = turn * rest * scale;
+            const T low = below[-j], high = above[j];
+            below[-j] = c * low - s * high;
+            above[j] = s * low + c * high;
+        }
+    });
 }
 
 }  // namespace
@@ -27,18 +36,16 @@ void fold(T* centre, int radius, T sign, Divisor divisor) {
 namespace vp::dct {
 
 template <Isa, class T>
-void run_fold(T* centre, Index radius, double power, bool transposed, bool smooth) {
+void run_fold(const LongFold& fold, T* line, int workers) {
     const auto with = [&](auto divisor) {
-        using Divisor = decltype(divisor);
-        const auto fold = smooth ? VP_ISA::fold<true, T, Divisor> : VP_ISA::fold<false, T, Divisor>;
-        fold(centre, static_cast<int>(radius), T(transposed ? -1 : 1), divisor);
+        VP_ISA::fold(line + fold.centre, fold.radius, T(fold.transposed ? -1 : 1), workers, divisor);
     };
-    if (power == 0) return with([](T) { return T(1); });
-    if (power == 1) return with([](T nu) { return nu; });
+    if (fold.power == 0) return with([](T) { return T(1); });
+    if (fold.power == 1) return with([](T nu) { return nu; });
     with([](T nu) { return std::sqrt(nu); });
 }
 
-template void run_fold<Isa::VP_ISA>(float*, Index, double, bool, bool);
-template void run_fold<Isa::VP_ISA>(double*, Index, double, bool, bool);
+template void run_fold<Isa::VP_ISA>(const LongFold&, float*, int);
+template void run_fold<Isa::VP_ISA>(const LongFold&, double*, int);
 
 }  // namespace vp::dct

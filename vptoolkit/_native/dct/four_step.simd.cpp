@@ -1,181 +1,279 @@
 // The DCT of one long line. Cut into rows, it fills the lanes first with columns, then with rows.
+#include <algorithm>
+#include <type_traits>
+
 #include "common/scratch.hpp"
 #include "common/threads.hpp"
+#include "dct/butterflies.hpp"
+#include "dct/kernels.hpp"
 #include "dct/real_fft.hpp"
-#include "dct/strips.hpp"
 
 namespace vp::VP_ISA {
 namespace {
 
-// Makhoul's order: the even samples, then the odd ones backwards.
-template <class T, bool Transposed>
-void reorder(const T* __restrict from, T* __restrict to, Index n, int workers) {
-    constexpr Index kPairs = 1 << 14;
-    parallel_for(n / 2 / kPairs + 1, workers, [=](Index task) {
-        const T* __restrict in = from;
-        T* __restrict out = to;
-        const Index end = std::min(n / 2, (task + 1) * kPairs), last = n - 1;
-#pragma GCC ivdep
-        for (Index i = task * kPairs; i < end; ++i) {
-            if constexpr (Transposed) {
-                out[2 * i] = in[i], out[2 * i + 1] = in[last - i];
-            } else {
-                out[i] = in[2 * i], out[last - i] = in[2 * i + 1];
-            }
-        }
-    });
-    if (n % 2 == 1) to[Transposed ? n - 1 : n / 2] = from[Transposed ? n / 2 : n - 1];
+using dct::Index;
+
+// Loads lanes `first` to `end` - 1 from a const array, or stores them in another.
+template <bool Backwards, class E, class V>
+VP_INLINE void exchange(E* at, V& v, int first, int end) {
+    using T = std::remove_const_t<E>;
+    constexpr int L = kLanes<T>;
+    const bool whole = end - first == L;
+    if constexpr (Backwards) {
+        at -= L - 1;
+        first = L - std::exchange(end, L - first);
+    }
+    if constexpr (std::is_const_v<E>) {
+        v = whole ? load(at) : load_lanes(at, first, end);
+        if (Backwards) v = reversed<T>(v);
+    } else {
+        const V out = Backwards ? reversed<T>(v) : v;
+        whole ? store(at, out) : store_lanes(at, out, first, end);
+    }
 }
 
-// The second half of the transform, for one vector of the columns' frequencies k1. Their real and
-// imaginary parts are rows k1 and rows - k1 of `work`. Frequency k = k1 + rows k2 of the line gives
-// DCT coefficients k and n - k.
+template <class T>
+VP_INLINE void prefetch(const T* from, Index count) {
+    for (Index i = 0; i < count; i += 64 / sizeof(T)) __builtin_prefetch(from + i, 0, 2);
+    __builtin_prefetch(from + count - 1, 0, 2);
+}
+
+// How many vectors of lines a task takes: enough to use whole cache lines of the array, but not so
+// many that they leave the second-level cache.
+int group_for(Index vectors_in_a_strip) {
+    return std::clamp<Index>((256 << 10) / kVectorBytes / vectors_in_a_strip, 1, 256 / kVectorBytes);
+}
+
+// Real FFTs down the columns, with every second row reversed. They run in place in `work`, which
+// has a strip for each vector of columns.
 template <class T, bool Transposed>
-class RowPass {
+struct ColumnPass {
+    using Sample = std::conditional_t<Transposed, T, const T>;
+    static constexpr int L = kLanes<T>, kAhead = 10;
+
+    const dct::FourStep<T>& plan;
+    Sample* samples;
+    Vec<T>* work;
+    const Index width = plan.across->length, pitch = plan.pitch(), step = L * group_for(pitch);
+
+    Index tasks() const { return (width + step - 1) / step; }
+
+    void operator()(Index task) const {
+        const Index start = task * step, count = std::min(step, width - start);
+        Vec<T>* strips = work + start / L * pitch;
+        const Scratch memory(plan.down->scratch * sizeof(Vec<T>));
+        if (!Transposed) transfer(start, count, strips);
+        for (Index s = 0; s * L < count; ++s)
+            real_fft<T, Transposed>(*plan.down, strips + s * pitch, static_cast<Vec<T>*>(memory.data()));
+        if (Transposed) transfer(start, count, strips);
+    }
+
+    void transfer(Index start, Index count, Vec<T>* strips) const {
+        const int* row = plan.row_in_slot.data();
+        const Index rows = plan.down->length, width = this->width, pitch = this->pitch;
+        Sample* const first[2] = {samples + start, samples + width - start - count};
+        for (Index i = 0; i < rows; ++i) {
+            if (i + kAhead < rows) prefetch(first[row[i + kAhead] & 1] + row[i + kAhead] * width, count);
+            Sample* at = first[row[i] & 1] + row[i] * width;
+            row[i] & 1 ? move<true>(at + count - 1, count, strips + i, pitch)
+                       : move<false>(at, count, strips + i, pitch);
+        }
+    }
+
+    template <bool Backwards>
+    VP_INLINE static void move(Sample* at, Index count, Vec<T>* v, Index pitch) {
+        for (; count >= L; count -= L, at += Backwards ? -L : L, v += pitch)
+            exchange<Backwards>(at, *v, 0, L);
+        if (count) exchange<Backwards>(at, *v, 0, count);
+    }
+};
+
+// Complex FFTs along the rows, for some of the columns' frequencies k1, whose real and imaginary
+// parts are rows k1 and rows - k1 of `work`. Frequency k = k1 + rows k2 of the line gives DCT
+// coefficients k and n - k.
+template <class T, bool Transposed>
+struct RowPass {
     using V = Vec<T>;
-    using Work = std::conditional_t<Transposed, T, const T>;
     using Coefficient = std::conditional_t<Transposed, const T, T>;
     static constexpr int L = kLanes<T>, kBlock = dct::FourStep<T>::kBlock;
 
-  public:
-    RowPass(const dct::FourStep<T>& plan, Index task)
-        : plan_(plan),
-          rows_(plan.rows),
-          n2_(plan.row_fft->length),
-          k1_(task * L),
-          count_(std::min<int>(L, rows_ / 2 + 1 - k1_)),
-          first_paired_(k1_ == 0),
-          end_paired_(std::min<int>(L, (rows_ + 1) / 2 - k1_)),
-          memory_((2 * n2_ + 1 + plan.row_fft->scratch) * sizeof(V)),
-          re_(static_cast<V*>(memory_.data())),
-          im_(re_ + n2_ + 1) {}
+    const dct::FourStep<T>& plan;
+    Coefficient* coefficients;
+    V* work;
+    T scale;
+    const Index rows = plan.down->length, width = plan.across->length, pitch = 2 * (width | 1) + 1;
+    const Index step = L * group_for(pitch);
 
-    void run(Work* work, Coefficient* c) {
-        if constexpr (Transposed) {
-            coefficients(c), transform(), twiddle(), transfer(work);
-        } else {
-            transfer(work), twiddle(), transform(), coefficients(c);
+    // The lanes of one vector of frequencies that exist, and those that have an imaginary part.
+    struct Lanes {
+        int end, first_complex, end_complex;
+        bool whole() const { return end_complex - first_complex == L; }
+    };
+    static constexpr Lanes kWhole{L, 0, L};
+
+    Lanes lanes_from(Index k1) const {
+        return {static_cast<int>(std::min<Index>(L, rows / 2 + 1 - k1)), k1 == 0,
+                static_cast<int>(std::min<Index>(L, (rows + 1) / 2 - k1))};
+    }
+
+    Index tasks() const { return rows / 2 / step + 1; }
+
+    void operator()(Index task) const {
+        const Index start = task * step, count = std::min(step, rows / 2 + 1 - start);
+        const Scratch memory((step / L * pitch + plan.across->scratch) * sizeof(V));
+        V *const strips = static_cast<V*>(memory.data()), *const scratch = strips + step / L * pitch;
+        if (Transposed) transfer(start, count, strips);
+        for (Index k1 = start; k1 < start + count; k1 += L) {
+            V *re = strips + (k1 - start) / L * pitch, *im = re + pitch / 2;
+            if (!Transposed) twiddle(k1, re, im);
+            real_fft<T, Transposed>(*plan.across, re, scratch);
+            real_fft<T, Transposed>(*plan.across, im, scratch);
+            if (Transposed) twiddle(k1, re, im);
+        }
+        if (!Transposed) transfer(start, count, strips);
+    }
+
+    // Between the columns' strips and the rows', by squares.
+    void twiddle(Index k1, V* re, V* im) const {
+        const Lanes lanes = lanes_from(k1);
+        const Index strip = plan.pitch(), rows = this->rows, width = this->width;
+        const T* coarse = plan.coarse.data() + k1 / kBlock * 2 * width;
+        const T* fine = plan.fine.data() + k1 % kBlock;
+        const int* slot = plan.slot_of_column.data();
+        V *low = work + k1, *high = work + rows - k1;
+        for (Index c = 0; c < width; c += L, low += strip, high += strip) {
+            if (constexpr int kAhead = 32 / L; c + kAhead * L < width) {
+                prefetch(reinterpret_cast<T*>(low + kAhead * strip), L * L);
+                prefetch(reinterpret_cast<T*>(high + kAhead * strip + 1 - L), L * L);
+            }
+            const Square square{low, high, re, im, slot + c, coarse + 2 * c, fine + 2 * kBlock * c};
+            lanes.whole() && c + L <= width ? square.move(kWhole, L)
+                                            : square.move(lanes, std::min<Index>(L, width - c));
         }
     }
 
-  private:
-    bool paired(int lane) const { return first_paired_ <= lane && lane < end_paired_; }
+    struct Square {
+        V *low, *high, *re, *im;
+        const int* slot;
+        const T *coarse, *fine;
 
-    void transfer(Work* work) {
-        // Frequencies 0 and rows / 2 are real: their lanes read zeros, or write to no purpose.
-        std::vector<T> blank(first_paired_ || end_paired_ < count_ ? n2_ : 0);
-        Work *re[L] = {}, *im[L] = {};
-        for (int l = 0; l < count_; ++l) {
-            re[l] = work + (k1_ + l) * n2_;
-            im[l] = paired(l) ? work + (rows_ - k1_ - l) * n2_ : blank.data();
-        }
-        const Transfer<Work> move{plan_.row_slot.data(), static_cast<int>(n2_), 1};
-        move.rows(re, count_, re_);
-        move.rows(im, count_, im_);
-    }
-
-    void twiddle() {
-        const T* coarse = plan_.coarse.data() + k1_ / kBlock * 2 * n2_;
-        const T* fine = plan_.fine.data() + k1_ % kBlock;
-        for (const int slot : plan_.row_slot) {
-            const auto w =
-                Complex<T>{load(fine), load(fine + kBlock)}.turned(coarse[0], -coarse[1]);
-            const auto z = Complex<T>{re_[slot], im_[slot]}.turned(w.re, Transposed ? -w.im : w.im);
-            re_[slot] = z.re, im_[slot] = z.im;
-            coarse += 2, fine += 2 * kBlock;
-        }
-    }
-
-    void transform() {
-        real_fft<T, Transposed>(*plan_.row_fft, re_, im_ + n2_);
-        real_fft<T, Transposed>(*plan_.row_fft, im_, im_ + n2_);
-    }
-
-    void coefficients(Coefficient* c) {
-        V *a = re_, *b = im_;
-        for (Index k = 0; 2 * k <= n2_; ++k) {
-            const Index j = n2_ - k;
-            const bool real = k == 0 || k == j;
+        VP_INLINE void move(Lanes lanes, int columns) const {
+            V a[L] = {}, b[L] = {};
+            if constexpr (!Transposed) {
+                VP_UNROLL
+                for (int l = 0; l < L; ++l) {
+                    if (l < lanes.end) a[l] = low[l];
+                    if (lanes.first_complex <= l && l < lanes.end_complex) b[l] = high[-l];
+                }
+                transpose<T>(a), transpose<T>(b);
+            }
+            VP_UNROLL
+            for (int c = 0; c < L; ++c) {
+                if (c >= columns) break;
+                const T* near = fine + 2 * kBlock * c;
+                const auto w = Complex<T>{load(near), load(near + kBlock)}.turned(coarse[2 * c], -coarse[2 * c + 1]);
+                const Index at = slot[c];
+                if constexpr (Transposed) {  // odd columns are conjugated
+                    const auto z = Complex<T>{re[at], c % 2 ? -im[at] : im[at]}.turned(w.re, -w.im);
+                    a[c] = z.re, b[c] = z.im;
+                } else {
+                    const auto z = Complex<T>{a[c], b[c]}.turned(w.re, w.im);
+                    re[at] = z.re, im[at] = c % 2 ? -z.im : z.im;
+                }
+            }
             if constexpr (Transposed) {
-                const Complex<T> z = read(c, k), mirror = real ? Complex<T>{} : read(c, j);
-                a[k] = z.re + mirror.re, b[k] = z.im + mirror.im;
-                if (!real) a[j] = z.im - mirror.im, b[j] = mirror.re - z.re;
-            } else if (real) {
-                write(c, k, {a[k], b[k]});
-            } else {
-                write(c, k, {a[k] - b[j], b[k] + a[j]});
-                write(c, j, {a[k] + b[j], b[k] - a[j]});
+                transpose<T>(a), transpose<T>(b);
+                VP_UNROLL
+                for (int l = 0; l < L; ++l) {
+                    if (l < lanes.end) low[l] = a[l];
+                    if (lanes.first_complex <= l && l < lanes.end_complex) high[-l] = b[l];
+                }
+            }
+        }
+    };
+
+    // Between the coefficients and the spectra of the rows' real and imaginary parts.
+    void transfer(Index start, Index count, V* strips) const {
+        const Index rows = this->rows, width = this->width, pitch = this->pitch;
+        Coefficient *const first = coefficients + start, *const last = coefficients + rows * width - start;
+        for (Index k = 0, j = width; k <= j; ++k, --j) {
+            if (constexpr int kAhead = 3; k + 2 * kAhead < j) {
+                for (const Index later : {k + kAhead, j - kAhead}) {
+                    prefetch(first + rows * later, count);
+                    prefetch(last - rows * later - count + 1, count);
+                }
+            }
+            const auto frequency = [&](Index k2) {
+                return Frequency{first + rows * k2, last - rows * k2, scale * plan.turns[2 * k2], scale * plan.turns[2 * k2 + 1]};
+            };
+            const bool real = k == 0 || k == j;
+            const Frequency up = frequency(k), down = frequency(real ? k : j);
+            V* a = strips;
+            for (Index l = 0; l < count; l += L, a += pitch) {
+                V* b = a + pitch / 2;
+                const auto move = [&](Lanes lanes) __attribute__((always_inline)) {
+                    if constexpr (Transposed) {
+                        Complex<T> z = up.read(l, lanes, k + start + l == 0);
+                        const Complex<T> mirror = real ? Complex<T>{} : down.read(l, lanes, false);
+                        a[k] = z.re + mirror.re, b[k] = z.im + mirror.im;
+                        if (!real) a[j] = z.im - mirror.im, b[j] = mirror.re - z.re;
+                    } else if (real) {
+                        up.write(l, lanes, {a[k], b[k]});
+                    } else {
+                        up.write(l, lanes, {a[k] - b[j], b[k] + a[j]});
+                        down.write(l, lanes, {a[k] + b[j], b[k] - a[j]});
+                    }
+                };
+                start + l > 0 && 2 * (start + l + L) <= rows + 1 && !real ? move(kWhole) : move(lanes_from(start + l));
             }
         }
     }
 
-    VP_INLINE void prefetch(const T* c, Index k2) const {
-        const Index later = 2 * k2 < n2_ ? k2 + 4 : k2 - 4;
-        if (later < 1 || later >= n2_ - 1) return;
-        __builtin_prefetch(c + k1_ + rows_ * later + L - 1, 0, 2);
-        __builtin_prefetch(c + rows_ * (n2_ - later) - k1_ - (L - 1), 0, 2);
-    }
+    struct Frequency {
+        Coefficient *direct, *mirror;
+        T cos, sin;
 
-    VP_INLINE void write(T* c, Index k2, Complex<T> z) const {
-        z = z.turned(plan_.turns[2 * k2], plan_.turns[2 * k2 + 1]);
-        const Index k = k1_ + rows_ * k2, mirror = rows_ * n2_ - k;
-        prefetch(c, k2);
-        Transfer<T>::exchange(c + k, z.re, count_);
-        if (end_paired_ - first_paired_ == L)
-            return store(c + mirror - (L - 1), reversed<T>(-z.im));
-        for (int l = first_paired_; l < end_paired_; ++l) c[mirror - l] = -z.im[l];
-    }
-
-    VP_INLINE Complex<T> read(const T* c, Index k2) const {
-        const Index k = k1_ + rows_ * k2, mirror = rows_ * n2_ - k;
-        Complex<T> z{};
-        prefetch(c, k2);
-        Transfer<const T>::exchange(c + k, z.re, count_);
-        if (k == 0) z.re[0] *= kRoots<T, 8>.cos[1];
-        if (end_paired_ - first_paired_ == L) {
-            z.im = -reversed<T>(load(c + mirror - (L - 1)));
-        } else {
-            for (int l = first_paired_; l < end_paired_; ++l) z.im[l] = -c[mirror - l];
+        VP_INLINE void write(Index l, Lanes lanes, Complex<T> z) const {
+            V re = z.re * cos + z.im * sin, im = z.re * sin - z.im * cos;
+            exchange<false>(direct + l, re, 0, lanes.end);
+            exchange<true>(mirror - l, im, lanes.first_complex, lanes.end_complex);
         }
-        return z.turned(plan_.turns[2 * k2], -plan_.turns[2 * k2 + 1]);
-    }
 
-    const dct::FourStep<T>& plan_;
-    const Index rows_, n2_, k1_;
-    const int count_, first_paired_, end_paired_;
-    const Scratch memory_;
-    V *const re_, *const im_;
+        VP_INLINE Complex<T> read(Index l, Lanes lanes, bool has_mean) const {
+            V re, im;
+            exchange<false>(direct + l, re, 0, lanes.end);
+            exchange<true>(mirror - l, im, lanes.first_complex, lanes.end_complex);
+            if (has_mean) re[0] *= kRoots<T, 8>.cos[1];
+            return {re * cos + im * sin, re * sin - im * cos};
+        }
+    };
 };
+
+template <class Pass>
+void run(const Pass& pass, int workers) {
+    parallel_for(pass.tasks(), workers, std::cref(pass));
+}
 
 }  // namespace
 }  // namespace vp::VP_ISA
 
 namespace vp::dct {
 
-template <Isa I, class T>
-void run_four_step(const FourStep<T>& plan, const T* source, T* target, T* work, bool transposed,
-                   int workers) {
+template <Isa, class T>
+void run_long(const FourStep<T>& plan, LongCall<T> call) {
     using namespace VP_ISA;
-    const Index width = plan.row_fft->length, n = plan.rows * width,
-                tasks = plan.rows / 2 / kLanes<T> + 1;
-    const Lines<T> columns{work, work, width, width, {{width, 1, 1}}};
-    if (transposed) {
-        parallel_for(tasks, workers,
-                     [&](Index task) { RowPass<T, true>(plan, task).run(work, source); });
-        run_lines<I>(*plan.columns_transposed, columns, workers);
-        reorder<T, true>(work, target, n, workers);
+    auto* work = reinterpret_cast<Vec<T>*>(call.work);
+    if (call.transposed) {
+        run(RowPass<T, true>{plan, call.source, work, call.scale}, call.workers);
+        run(ColumnPass<T, true>{plan, call.target, work}, call.workers);
     } else {
-        reorder<T, false>(source, work, n, workers);
-        run_lines<I>(*plan.columns, columns, workers);
-        parallel_for(tasks, workers,
-                     [&](Index task) { RowPass<T, false>(plan, task).run(work, target); });
-        target[0] *= kRoots<T, 8>.cos[1];
+        run(ColumnPass<T, false>{plan, call.source, work}, call.workers);
+        run(RowPass<T, false>{plan, call.target, work, call.scale}, call.workers);
+        call.target[0] *= kRoots<T, 8>.cos[1];
     }
 }
 
-template void run_four_step<Isa::VP_ISA>(const FourStep<float>&, const float*, float*, float*, bool,
-                                         int);
-template void run_four_step<Isa::VP_ISA>(const FourStep<double>&, const double*, double*, double*,
-                                         bool, int);
+template void run_long<Isa::VP_ISA>(const FourStep<float>&, LongCall<float>);
+template void run_long<Isa::VP_ISA>(const FourStep<double>&, LongCall<double>);
 
 }  // namespace vp::dct

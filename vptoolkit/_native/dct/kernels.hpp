@@ -1,14 +1,10 @@
 // The entry points that are compiled for each instruction set.
 #pragma once
 
-#include <cstddef>
-
 #include "common/isa.hpp"
-#include "dct/plan.hpp"
+#include "dct/long_plan.hpp"
 
 namespace vp::dct {
-
-using Index = std::ptrdiff_t;
 
 // An axis of the source and target arrays. Strides count elements.
 struct Axis {
@@ -24,16 +20,26 @@ struct Lines {
     std::vector<Axis> batch;         // the other axes
 };
 
+// The DCT of one contiguous line. `source` may be `target`, and `work` is aligned for any vector.
+template <class T>
+struct LongCall {
+    const T* source;
+    T *target, *work;
+    T scale;
+    bool transposed;
+    int workers;
+};
+
 template <Isa, class T>
 void run_lines(const Program<T>& program, Lines<T> lines, int workers);
 
-// The DCT-II, or its transpose, of one contiguous line. `source` may be `target`.
 template <Isa, class T>
-void run_four_step(const FourStep<T>& plan, const T* source, T* target, T* work, bool transposed,
-                   int workers);
+void run_long(const FourStep<T>& plan, LongCall<T> call);
 
-// Mixes centre[-j] and centre[j] for 0 < j < radius: vptoolkit._dct.Fold on one contiguous line.
 template <Isa, class T>
-void run_fold(T* centre, Index radius, double power, bool transposed, bool smooth);
+void run_long(const Gridded<T>& plan, LongCall<T> call);
+
+template <Isa, class T>
+void run_fold(const LongFold& fold, T* line, int workers);
 
 }  // namespace vp::dct

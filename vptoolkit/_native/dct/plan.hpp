@@ -15,14 +15,19 @@ template <class T>
 struct Hankel {
     std::shared_ptr<RealFft<T>> fft;  // null for a dense product
     std::vector<T> table;             // t, or with `fft` its half-complex spectrum
-    std::vector<int> slot;            // where u[q] is put, and where y[q] is found
+    std::vector<int> blanks;          // the places of the zeros that pad u
     int room;                         // vectors needed for u, y and the work
 };
 
 // A real DFT of prime length p, as a cosine and a sine Hankel product of order (p - 1) / 2.
 template <class T>
 struct Prime {
-    std::vector<int> power;  // g^q mod p
+    struct Pair {
+        int low;        // g^q mod p or its negative, whichever is less
+        int even, odd;  // where u[q] is put in each product, and where y[q] is found
+        T sign;         // 1 if `low` is the negative, or else -1
+    };
+    std::vector<Pair> pairs;
     Hankel<T> cosine, sine;
 };
 
@@ -31,7 +36,7 @@ template <class T>
 struct Stage {
     int radix, span;
     std::vector<T> twiddles;          // (cos, sin) for k = 1..span/2, j = 1..radix-1
-    std::shared_ptr<Prime<T>> prime;  // null where the radix has a butterfly of its own
+    std::shared_ptr<Prime<T>> prime;  // null up to radix 31, which have their own butterflies
 };
 
 // Digit-reversed samples to their half-complex spectrum, in place.
@@ -73,19 +78,6 @@ struct Program {
     std::vector<int> inputs, outputs;  // the slot of each sample
     std::vector<int> blanks;           // slots that start at zero
     std::vector<Operation<T>> operations;
-};
-
-// The DCT of one long line, seen as `rows` rows of `row_fft->length` samples.
-template <class T>
-struct FourStep {
-    static constexpr int kBlock = 16;  // row frequencies that share a coarse twiddle
-    int rows;
-    std::shared_ptr<Program<T>> columns, columns_transposed;
-    std::shared_ptr<RealFft<T>> row_fft;
-    std::vector<int> row_slot;
-    std::vector<T> coarse;  // [block][column](cos, sin)
-    std::vector<T> fine;    // [column](cos[kBlock], sin[kBlock])
-    std::vector<T> turns;   // [column frequency](cos, sin)
 };
 
 }  // namespace vp::dct

@@ -57,11 +57,24 @@ struct FixedRadix {
     }
 };
 
-// The same for a large prime, where a complex DFT is a real one of each part.
+// The same for a large prime, where a complex DFT is a real one of each part. Up to 31 that one is
+// written out too.
 template <class T, bool Transposed>
 struct PrimeRadix {
     static void real(const Stage<T>& stage, Vec<T>* x, Index span, Vec<T>* scratch) {
-        prime_butterfly<T, Transposed>(*stage.prime, x, span, scratch);
+        switch (stage.radix) {
+            case 17: return written_out<17>(stage, x, span);
+            case 19: return written_out<19>(stage, x, span);
+            case 23: return written_out<23>(stage, x, span);
+            case 29: return written_out<29>(stage, x, span);
+            case 31: return written_out<31>(stage, x, span);
+            default: return prime_butterfly<T, Transposed>(*stage.prime, x, span, scratch);
+        }
+    }
+
+    template <int R>
+    __attribute__((noinline)) static void written_out(const Stage<T>& stage, Vec<T>* x, Index span) {
+        FixedRadix<T, R, Transposed>::real(stage, x, span, nullptr);
     }
 
     static void complex(const Stage<T>& stage, Vec<T>* x, Index span, const T* w, Vec<T>* scratch) {
@@ -113,7 +126,11 @@ template <class T, bool Transposed, class Radix>
 void run_blocks(const Stage<T>& stage, Vec<T>* x, Index length, Vec<T>* scratch) {
     const Index radix = stage.radix, span = stage.span;
     const T* w = stage.twiddles.data();
-    for (Vec<T>* end = x + length; x < end; x += radix * span) {
+    Vec<T>* const end = x + length;
+    if (span == 1) {
+        for (; x < end; x += radix) Radix::real(stage, x, 1, scratch);
+    }
+    for (; x < end; x += radix * span) {
         Radix::real(stage, x, span, scratch);
         if (span > 2) Radix::complex(stage, x, span, w, scratch);
         if (span % 2 == 1) continue;

@@ -24,9 +24,9 @@ struct Transfer {
 
     VP_INLINE static void exchange(E* at, Vec<T>& v, int count) {
         if constexpr (kLoad) {
-            v = count >= L ? load(at) : load_first(at, count);
+            v = count >= L ? load(at) : load_lanes(at, 0, count);
         } else {
-            count >= L ? store(at, v) : store_first(at, v, count);
+            count >= L ? store(at, v) : store_lanes(at, v, 0, count);
         }
     }
 
@@ -35,26 +35,33 @@ struct Transfer {
     void columns(E* first, int count, Vec<T>* strips, Index pitch) const {
         constexpr int kAhead = 12, kLine = 64 / sizeof(T);
         const Transfer self = *this;
-        for (int i = 0; i < self.length; ++i) {
-            E* row = first + i * self.step;
-            if (i + kAhead < self.length) {
-                E* later = row + kAhead * self.step;
-                for (int c = 0; c < count; c += kLine) __builtin_prefetch(later + c, 0, 2);
-                __builtin_prefetch(later + count - 1, 0, 2);
-            }
+        const Index whole = count / kLine * kLine;
+        for (int i = 0; i < self.length; ++i, first += self.step) {
+            E* later = first + (i + kAhead < self.length ? kAhead * self.step : 0);
             Vec<T>* v = strips + self.slot[i];
-            for (int c = 0; c < count; c += L, v += pitch) exchange(row + c, *v, count - c);
+            for (Index c = 0; c < whole; c += kLine) {
+                __builtin_prefetch(later + c, 0, 2);
+                VP_UNROLL
+                for (int l = 0; l < kLine; l += L, v += pitch) exchange(first + c + l, *v, L);
+            }
+            __builtin_prefetch(later + count - 1, 0, 2);
+            if (whole == count) continue;
+            __builtin_prefetch(later + whole, 0, 2);
+            for (int c = whole; c < count; c += L, v += pitch) exchange(first + c, *v, count - c);
         }
     }
 
     // Contiguous lines, by transposing squares. `slot` may lead into several strips.
     void rows(E* const* line, int count, Vec<T>* strip) const {
         const Transfer self = *this;
-        int i = 0;
-        if (count == L) {
-            for (; i + L <= self.length; i += L) self.square(line, L, i, L, strip);
+        if (count == L && self.length >= L) {
+            E* lines[L];
+            std::copy_n(line, L, lines);
+            for (int i = 0; i < self.length; i += L)  // the last square may overlap
+                self.square(lines, L, std::min(i, self.length - L), L, strip);
+            return;
         }
-        for (; i < self.length; i += L)
+        for (int i = 0; i < self.length; i += L)
             self.square(line, count, i, std::min(L, self.length - i), strip);
     }
 
@@ -70,7 +77,7 @@ struct Transfer {
         }
     }
 
-    VP_INLINE void square(E* const* line, int count, int start, int width, Vec<T>* strip) const {
+    VP_INLINE void square(E* const* line, int count, Index start, int width, Vec<T>* strip) const {
         Vec<T> v[L];
         VP_UNROLL
         for (int l = 0; l < L; ++l) {

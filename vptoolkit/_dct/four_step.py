@@ -1,0 +1,45 @@
+"""The tables of the DCT of one line that is seen as a matrix, so that it fills the lanes."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from .factors import cheapest_radices, divisors
+from .fft_plan import cos_sin, kernels, real_fft
+
+_LANES = 8  # taken for every instruction set, so that all share one plan
+_CACHED = 2048  # longer strips begin to leave the second-level cache
+_LONGEST = 1 << 17
+
+
+@functools.lru_cache(maxsize=1024)
+def cheapest_matrix(n: int) -> tuple[float, int]:
+    """Return the cost of the DCT, in cycles for a line, and the number of rows to use."""
+
+    def strips(count: int, length: int, moving: float) -> float:
+        each = cheapest_radices(length)[0] + moving
+        return math.ceil(count / _LANES) * (length * each * max(1, length / _CACHED) ** 0.3 + 100)
+
+    options = [
+        (strips(n // rows, rows, 3) + 2 * strips(rows // 2 + 1, n // rows, 8), rows)
+        for rows in divisors(n)
+        if max(rows, n // rows) <= _LONGEST
+    ]
+    return min(options, default=(math.inf, 1))
+
+
+@functools.lru_cache(maxsize=64)
+def four_step(n: int, dtype: str) -> Any:
+    native = kernels(dtype).FourStep
+    rows = cheapest_matrix(n)[1]
+    width = n // rows
+    down, across = real_fft(rows, dtype), real_fft(width, dtype)
+    angle = np.pi / (2 * n) * (2 * np.arange(width) + 1)
+    coarse = cos_sin(np.outer(np.arange(0, rows // 2 + 1, native.block), angle))
+    fine = cos_sin(np.outer(angle, np.arange(native.block)), axis=1)
+    turns = np.sqrt(2 / n) * cos_sin(np.pi / (2 * width) * np.arange(width))
+    slots = np.argsort(down.cosine_slot).astype(np.int32), across.cosine_slot
+    tables = (table.astype(dtype) for table in (coarse, fine, turns))
+    return native(down.native, across.native, *slots, *tables)
