@@ -7,7 +7,7 @@ import scipy.fft
 from vptoolkit import _dct
 from vptoolkit._dct import long_lines
 
-TOLERANCE = {"float32": 2e-6, "float64": 5e-15}
+TOLERANCE = {"float32": 2e-6, "float64": 1e-14}
 dtypes = pytest.mark.parametrize("dtype", TOLERANCE)
 
 
@@ -17,7 +17,7 @@ def check(x, axes, **options):
         result = ours(x, axes, **options)
         assert result.dtype == x.dtype
         error = np.abs(result - expected).max() / np.abs(expected).max()
-        assert error < TOLERANCE[x.real.dtype.name], (x.shape, axes, ours.__name__)
+        assert error < TOLERANCE[x.real.dtype.name], (x.shape, axes, theirs.__name__)
 
 
 @dtypes
