@@ -61,7 +61,9 @@ def test_a_padded_line_is_exact_at_its_ends(isa, n):
         x[place] = 1
         for inverse, kind in (False, 2), (True, 3):
             expected = scipy.fft.dct(x, kind, norm="ortho")
-            np.testing.assert_allclose(_dct.dctn(x, inverse=inverse), expected, rtol=0, atol=3e-14 / n**0.5)
+            np.testing.assert_allclose(
+                _dct.dctn(x, inverse=inverse), expected, rtol=0, atol=3e-14 / n**0.5
+            )
 
 
 @pytest.mark.parametrize("n", [120_000, 120_011])

@@ -66,7 +66,7 @@ def _compiled(program: Program, dtype: str) -> _Compiled:
                 room = max(room, getattr(plan, "room", 0))
                 made = native.LongCosine(plan, slots.start, scale, inverse, number < leading)
             case Fold():
-                made = core.dct.LongFold(op.centre, op.radius, op.power, op.transposed)
+                made = core.dct.LongFold(op.centre, op.radius, op.power, op.transposed, op.smooth)
             case Add(to, of, factor):
                 made = native.Blend(len(to), to.start, to.step, of.start, of.step, 1, factor)
             case Scale(to, factor):

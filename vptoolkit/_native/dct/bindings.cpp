@@ -77,24 +77,30 @@ template <class T>
 void bind_long_plans(nb::module_& m) {
     using Fft = Shared<RealFft<T>>;
     nb::class_<FourStep<T>>(m, "FourStep")
-        .def("__init__", [](FourStep<T>* self, Fft down, Fft across, Table<int> rows, Table<int> slots,
-                            Table<T> coarse, Table<T> fine, Table<T> turns) {
-            new (self) FourStep<T>{down, across, copy(rows), copy(slots), copy(coarse), copy(fine), copy(turns)};
-        })
+        .def("__init__",
+             [](FourStep<T>* self, Fft down, Fft across, Table<int> rows, Table<int> slots,
+                Table<T> coarse, Table<T> fine, Table<T> turns) {
+                 new (self) FourStep<T>{down,         across,     copy(rows), copy(slots),
+                                        copy(coarse), copy(fine), copy(turns)};
+             })
         .def_ro_static("block", &FourStep<T>::kBlock)
         .def_prop_ro("room", &FourStep<T>::room);
     nb::class_<Gridded<T>>(m, "Gridded")
-        .def("__init__", [](Gridded<T>* self, Index length, Shared<FourStep<T>> fine, Table<T> taps, Table<T> correction) {
-            const Index excess = fine->length() - 2 * length;
-            require(0 < excess && 8 * excess <= length, "the padding is out of range");
-            new (self) Gridded<T>{length, fine, copy(taps), copy(correction)};
-        })
+        .def("__init__",
+             [](Gridded<T>* self, Index length, Shared<FourStep<T>> fine, Table<T> taps,
+                Table<T> correction) {
+                 const Index excess = fine->length() - 2 * length;
+                 require(0 < excess && 8 * excess <= length, "the padding is out of range");
+                 new (self) Gridded<T>{length, fine, copy(taps), copy(correction)};
+             })
         .def_ro_static("taps", &Gridded<T>::kTaps)
         .def_ro_static("terms", &Gridded<T>::kTerms)
         .def_prop_ro("room", &Gridded<T>::room);
-    nb::class_<LongCosine<T>>(m, "LongCosine").def(nb::init<decltype(LongCosine<T>::plan), Index, T, bool, bool>());
+    nb::class_<LongCosine<T>>(m, "LongCosine")
+        .def(nb::init<decltype(LongCosine<T>::plan), Index, T, bool, bool>());
     nb::class_<Blend<T>>(m, "Blend").def(nb::init<Index, Index, Index, Index, Index, T, T>());
-    nb::class_<LongProgram<T>>(m, "LongProgram").def(nb::init<Index, decltype(LongProgram<T>::operations), Index>());
+    nb::class_<LongProgram<T>>(m, "LongProgram")
+        .def(nb::init<Index, decltype(LongProgram<T>::operations), Index>());
 }
 
 template <class T>
@@ -118,12 +124,15 @@ void lines(const Program<T>& program, nb::ndarray<const T, nb::device::cpu> sour
 }
 
 template <class T>
-void long_line(const LongProgram<T>& program, Line<const T> source, Line<T> line, Line<T> work, int workers) {
-    require(static_cast<Index>(line.size()) == program.slots && source.size() == line.size() && workers > 0,
+void long_line(const LongProgram<T>& program, Line<const T> source, Line<T> line, Line<T> work,
+               int workers) {
+    require(static_cast<Index>(line.size()) == program.slots && source.size() == line.size() &&
+                workers > 0,
             "the line doesn't have the program's length");
     void* aligned = work.data();
     std::size_t bytes = work.nbytes();
-    require(std::align(kWidestVector, program.room * sizeof(T), aligned, bytes), "too little work space");
+    require(std::align(kWidestVector, program.room * sizeof(T), aligned, bytes),
+            "too little work space");
     nb::gil_scoped_release unlocked;
     vp::dispatch([&](auto isa) {
         const LongRun<isa(), T> run{source.data(), line.data(), static_cast<T*>(aligned), workers};
@@ -147,7 +156,7 @@ VP_BINDINGS(dct, m) {
     nb::class_<Move>(m, "Move").def("__init__", [](Move* self, Table<int> to, Table<int> from) {
         new (self) Move{copy(to), copy(from)};
     });
-    nb::class_<LongFold>(m, "LongFold").def(nb::init<Index, Index, double, bool>());
+    nb::class_<LongFold>(m, "LongFold").def(nb::init<Index, Index, double, bool, bool>());
     bind<float>(m.def_submodule("float32"));
     bind<double>(m.def_submodule("float64"));
 }

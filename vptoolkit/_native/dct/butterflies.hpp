@@ -43,7 +43,9 @@ struct Roots {
 template <class T, int R>
 constexpr Roots<T, R> kRoots{};
 
-constexpr int folded(int j, int period) { return 2 * (j % period) < period ? j % period : period - j % period; }
+constexpr int folded(int j, int period) {
+    return 2 * (j % period) < period ? j % period : period - j % period;
+}
 
 // Real samples to half-complex order (Re X[k] at k, Im X[k] at R - k), or the transpose of that.
 template <class T, int R, bool Transposed>

@@ -41,7 +41,8 @@ VP_INLINE void prefetch(const T* from, Index count) {
 // How many vectors of lines a task takes: enough to use whole cache lines of the array, but not so
 // many that they leave the second-level cache.
 int group_for(Index vectors_in_a_strip) {
-    return std::clamp<Index>((256 << 10) / kVectorBytes / vectors_in_a_strip, 1, 256 / kVectorBytes);
+    return std::clamp<Index>((256 << 10) / kVectorBytes / vectors_in_a_strip, 1,
+                             256 / kVectorBytes);
 }
 
 // Real FFTs down the columns, with every second row reversed. They run in place in `work`, which
@@ -64,7 +65,8 @@ struct ColumnPass {
         const Scratch memory(plan.down->scratch * sizeof(Vec<T>));
         if (!Transposed) transfer(start, count, strips);
         for (Index s = 0; s * L < count; ++s)
-            real_fft<T, Transposed>(*plan.down, strips + s * pitch, static_cast<Vec<T>*>(memory.data()));
+            real_fft<T, Transposed>(*plan.down, strips + s * pitch,
+                                    static_cast<Vec<T>*>(memory.data()));
         if (Transposed) transfer(start, count, strips);
     }
 
@@ -73,7 +75,8 @@ struct ColumnPass {
         const Index rows = plan.down->length, width = this->width, pitch = this->pitch;
         Sample* const first[2] = {samples + start, samples + width - start - count};
         for (Index i = 0; i < rows; ++i) {
-            if (i + kAhead < rows) prefetch(first[row[i + kAhead] & 1] + row[i + kAhead] * width, count);
+            if (i + kAhead < rows)
+                prefetch(first[row[i + kAhead] & 1] + row[i + kAhead] * width, count);
             Sample* at = first[row[i] & 1] + row[i] * width;
             row[i] & 1 ? move<true>(at + count - 1, count, strips + i, pitch)
                        : move<false>(at, count, strips + i, pitch);
@@ -121,7 +124,8 @@ struct RowPass {
     void operator()(Index task) const {
         const Index start = task * step, count = std::min(step, rows / 2 + 1 - start);
         const Scratch memory((step / L * pitch + plan.across->scratch) * sizeof(V));
-        V *const strips = static_cast<V*>(memory.data()), *const scratch = strips + step / L * pitch;
+        V *const strips = static_cast<V*>(memory.data()), *const scratch =
+                                                              strips + step / L * pitch;
         if (Transposed) transfer(start, count, strips);
         for (Index k1 = start; k1 < start + count; k1 += L) {
             V *re = strips + (k1 - start) / L * pitch, *im = re + pitch / 2;
@@ -171,7 +175,8 @@ struct RowPass {
             for (int c = 0; c < L; ++c) {
                 if (c >= columns) break;
                 const T* near = fine + 2 * kBlock * c;
-                const auto w = Complex<T>{load(near), load(near + kBlock)}.turned(coarse[2 * c], -coarse[2 * c + 1]);
+                const auto w = Complex<T>{load(near), load(near + kBlock)}.turned(
+                    coarse[2 * c], -coarse[2 * c + 1]);
                 const Index at = slot[c];
                 if constexpr (Transposed) {  // odd columns are conjugated
                     const auto z = Complex<T>{re[at], c % 2 ? -im[at] : im[at]}.turned(w.re, -w.im);
@@ -195,7 +200,8 @@ struct RowPass {
     // Between the coefficients and the spectra of the rows' real and imaginary parts.
     void transfer(Index start, Index count, V* strips) const {
         const Index rows = this->rows, width = this->width, pitch = this->pitch;
-        Coefficient *const first = coefficients + start, *const last = coefficients + rows * width - start;
+        Coefficient *const first = coefficients + start, *const last =
+                                                             coefficients + rows * width - start;
         for (Index k = 0, j = width; k <= j; ++k, --j) {
             if (constexpr int kAhead = 3; k + 2 * kAhead < j) {
                 for (const Index later : {k + kAhead, j - kAhead}) {
@@ -204,7 +210,8 @@ struct RowPass {
                 }
             }
             const auto frequency = [&](Index k2) {
-                return Frequency{first + rows * k2, last - rows * k2, scale * plan.turns[2 * k2], scale * plan.turns[2 * k2 + 1]};
+                return Frequency{first + rows * k2, last - rows * k2, scale * plan.turns[2 * k2],
+                                 scale * plan.turns[2 * k2 + 1]};
             };
             const bool real = k == 0 || k == j;
             const Frequency up = frequency(k), down = frequency(real ? k : j);
@@ -224,7 +231,9 @@ struct RowPass {
                         down.write(l, lanes, {a[k] + b[j], b[k] - a[j]});
                     }
                 };
-                start + l > 0 && 2 * (start + l + L) <= rows + 1 && !real ? move(kWhole) : move(lanes_from(start + l));
+                start + l > 0 && 2 * (start + l + L) <= rows + 1 && !real
+                    ? move(kWhole)
+                    : move(lanes_from(start + l));
             }
         }
     }

@@ -40,7 +40,8 @@ class Gridding {
             for (Index j = start; j < end; j += L) {
                 const V place = (lanes() + (T(j) + T(0.5))) * step, square = place * place;
                 const V fourth = square * square;
-                const V factor = every_second(powers, fourth) + square * every_second(powers + 1, fourth);
+                const V factor =
+                    every_second(powers, fourth) + square * every_second(powers + 1, fourth);
                 if (const int count = std::min<Index>(L, end - j); count < L) {
                     store_lanes(to + j, load_lanes(from + j, 0, count) * factor, 0, count);
                 } else {
@@ -58,13 +59,15 @@ class Gridding {
             const Index first = (place(start) + 1 - kHalf) & ~Index{1};
             const Index pairs = (place(stop - 1) + kHalf - first) / 2 + 1;
             for (Index i = 0; i < pairs; ++i)
-                window.planes[0][i] = fine[first + 2 * i], window.planes[1][i] = fine[first + 2 * i + 1];
+                window.planes[0][i] = fine[first + 2 * i],
+                window.planes[1][i] = fine[first + 2 * i + 1];
             for (T* plane : window.planes) store(plane + pairs, V{});
             apply<false>(window, first, start, stop, coefficients);
         });
     }
 
-    // The transpose. A task writes only its own part of `fine`, and so reads beyond its frequencies.
+    // The transpose. A task writes only its own part of `fine`, and so reads beyond its
+    // frequencies.
     void spread(const T* coefficients, T* fine) const {
         each_task([&](Index start, Index stop) {
             Window window{};
@@ -74,7 +77,8 @@ class Gridding {
             const Index begin = start ? place(start) & ~Index{1} : -kHalf;
             const Index end = stop < n_ ? place(stop) & ~Index{1} : plan_.fine->length() + kHalf;
             for (Index i = (begin - first) / 2; first + 2 * i < end; ++i)
-                fine[first + 2 * i] = window.planes[0][i], fine[first + 2 * i + 1] = window.planes[1][i];
+                fine[first + 2 * i] = window.planes[0][i],
+                                 fine[first + 2 * i + 1] = window.planes[1][i];
         });
     }
 
@@ -105,7 +109,8 @@ class Gridding {
 
     // Goes by runs of frequencies whose places are exactly 2 apart.
     template <bool Transposed, class Coefficient>
-    void apply(Window& window, Index first, Index start, Index stop, Coefficient* coefficients) const {
+    void apply(Window& window, Index first, Index start, Index stop,
+               Coefficient* coefficients) const {
         constexpr Index kRun = 256;
         V offsets[kRun / L], values[kRun / L];
         for (Index k = start, count; k < stop; k += count) {
@@ -131,7 +136,8 @@ class Gridding {
                 T* right = window.planes[(high - tap) & 1] + (high - tap) / 2;
                 for (Index v = 0; v < vectors; ++v, left += L, right += L) {
                     const V t = offsets[v], square = t * t, value = values[v];
-                    const V even = every_second(terms, square), odd = t * every_second(terms + 1, square);
+                    const V even = every_second(terms, square),
+                            odd = t * every_second(terms + 1, square);
                     if constexpr (Transposed) {
                         store(left, load(left) + (even + odd) * value);
                         store(right, load(right) + (even - odd) * value);

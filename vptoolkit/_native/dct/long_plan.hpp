@@ -42,7 +42,9 @@ struct Gridded {
 // `scale` times a DCT or its transpose, of slots from `start` on. A Program runs in a single lane.
 template <class T>
 struct LongCosine {
-    std::variant<std::shared_ptr<Program<T>>, std::shared_ptr<FourStep<T>>, std::shared_ptr<Gridded<T>>> plan;
+    std::variant<std::shared_ptr<Program<T>>, std::shared_ptr<FourStep<T>>,
+                 std::shared_ptr<Gridded<T>>>
+        plan;
     Index start;
     T scale;
     bool transposed;
@@ -53,7 +55,7 @@ struct LongCosine {
 struct LongFold {
     Index centre, radius;
     double power;
-    bool transposed;
+    bool transposed, smooth;
 };
 
 // line[target] = keep * line[target] + factor * line[source], for runs of slots.

@@ -63,17 +63,24 @@ template <class T, bool Transposed>
 struct PrimeRadix {
     static void real(const Stage<T>& stage, Vec<T>* x, Index span, Vec<T>* scratch) {
         switch (stage.radix) {
-            case 17: return written_out<17>(stage, x, span);
-            case 19: return written_out<19>(stage, x, span);
-            case 23: return written_out<23>(stage, x, span);
-            case 29: return written_out<29>(stage, x, span);
-            case 31: return written_out<31>(stage, x, span);
-            default: return prime_butterfly<T, Transposed>(*stage.prime, x, span, scratch);
+            case 17:
+                return written_out<17>(stage, x, span);
+            case 19:
+                return written_out<19>(stage, x, span);
+            case 23:
+                return written_out<23>(stage, x, span);
+            case 29:
+                return written_out<29>(stage, x, span);
+            case 31:
+                return written_out<31>(stage, x, span);
+            default:
+                return prime_butterfly<T, Transposed>(*stage.prime, x, span, scratch);
         }
     }
 
     template <int R>
-    __attribute__((noinline)) static void written_out(const Stage<T>& stage, Vec<T>* x, Index span) {
+    __attribute__((noinline)) static void written_out(const Stage<T>& stage, Vec<T>* x,
+                                                      Index span) {
         FixedRadix<T, R, Transposed>::real(stage, x, span, nullptr);
     }
 
