@@ -32,7 +32,7 @@ def working_dtype(dtype: DTypeLike) -> np.dtype[Any]:
 
 def as_array(x: ArrayLike, name: str = "x", *, allow_complex: bool = True) -> Array:
     """Return `x`, uncopied where possible, as a non-empty numeric array with at least one axis."""
-    array = _unmasked(name, x)
+    array = x if type(x) is np.ndarray else _unmasked(name, x)
     check_shape_and_dtype(array.shape, array.dtype, name, allow_complex=allow_complex)
     return array
 
@@ -101,7 +101,9 @@ def _finite_block(name: str, hint: str, block: Array, origin: Sequence[int]) -> 
 
 def as_int(value: Any, name: str, minimum: int | None = None) -> int:
     """Return `value` as an int; floats and booleans are refused."""
-    if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__") or np.ndim(value):
+    if type(value) is not int and (
+        isinstance(value, bool | np.bool_) or not hasattr(value, "__index__") or np.ndim(value)
+    ):
         raise TypeError(f"{name} must be an integer, not {value!r}")
     number = operator.index(value)
     if minimum is not None and number < minimum:

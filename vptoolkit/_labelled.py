@@ -10,11 +10,13 @@ from ._coordinates import STALE_ATTRIBUTES, Resampling, is_longitude, moved
 
 
 def is_labelled(x: Any) -> bool:
-    return all(hasattr(type(x), name) for name in ("dims", "coords", "variable"))
+    return hasattr(x, "dims") and all(hasattr(type(x), name) for name in ("coords", "variable"))
 
 
 def numbered(x: Any, axes: Any, option: str) -> Any:
     """Return one axis or several, with a number for each name of a dimension of `x`."""
+    if axes is None:
+        return None
     if not isinstance(axes, str):
         return [numbered(x, axis, option) for axis in axes] if isinstance(axes, Iterable) else axes
     if not is_labelled(x):

@@ -80,6 +80,8 @@ def backward(plan: TransformPlan, coefficients: Array, workers: int, dual: bool 
     if not plan.levels:
         return coefficients.copy()
     *coarser, (first, *others) = backward_stages(plan, dual)
+    if not coarser and not others:
+        return run(first.program, coefficients, first.axis, workers=workers)
     out = np.empty(plan.array_shape, coefficients.dtype)
     # Only the lines that cross the coarser levels are copied. The others are read where they are.
     inner = coarser[-1][0].source if coarser else corner([0] * out.ndim)

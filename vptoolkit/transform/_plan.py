@@ -63,6 +63,9 @@ class TransformPlan:
     channel_axis: int | None = None
     factor: int = 3
 
+    def __hash__(self) -> int:
+        return hash((self.shape, len(self.levels)))  # every call looks its plan up
+
     @property
     def m(self) -> tuple[tuple[int | None, ...], ...]:
         return tuple(tuple(split.m if split else None for split in level) for level in self.levels)
@@ -156,6 +159,23 @@ def make_plan(
     channel_axis: int | None = None,
 ) -> TransformPlan:
     """Check the arguments of `wavedecn` and return their plan."""
+    # Checking takes longer than a short transform. Lists can't be remembered, and in a tuple 1.0
+    # would pass for 1.
+    options = level, basis, factor, theta, m, channel_axis
+    plain = type(axes) is tuple and {*map(type, axes)} == {int} and {*map(type, options)} <= _PLAIN
+    return (_remembered if plain else _checked)(shape, axes, *options)
+
+
+def _checked(
+    shape: tuple[int, ...],
+    axes: int | Sequence[int] | None,
+    level: int | None,
+    basis: str,
+    factor: int,
+    theta: Theta,
+    m: Radius,
+    channel_axis: int | None,
+) -> TransformPlan:
     factor = check_factor(factor, one_of(basis, "basis", BASES))
     chosen = spatial_axes(len(shape), channel_axis, axes)
     channel = None if channel_axis is None else as_axis(channel_axis, len(shape))
@@ -182,6 +202,10 @@ def make_plan(
             )
         )
     return _plan(shape, chosen, basis, depth, tuple(radii), channel, factor)
+
+
+_PLAIN = {int, float, str, type(None)}
+_remembered: Any = functools.lru_cache(maxsize=64, typed=True)(_checked)
 
 
 @functools.lru_cache(maxsize=64)
