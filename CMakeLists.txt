@@ -40,7 +40,7 @@ endif()
 set(flags_avx2 -mavx2 -mfma)
 set(flags_avx512 ${flags_avx2} -mavx512f -mavx512dq -mavx512bw -mavx512vl -mprefer-vector-width=512)
 
-nanobind_add_module(_core NOMINSIZE NOSTRIP ${sources})
+nanobind_add_module(_core NOMINSIZE ${sources})
 target_link_libraries(_core PRIVATE options Threads::Threads)
 # The codec's predictor must round alike on every processor.
 set_source_files_properties(${native}/codec/integers.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)

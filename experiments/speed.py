@@ -4,6 +4,7 @@ import functools
 import math
 
 import numpy as np
+import pywt
 import scipy.fft
 from matplotlib.figure import Figure
 
@@ -18,17 +19,17 @@ IMAGES = [(2187, 2187), (2048, 2048), (1080, 1920), (3000, 4000)]
 # shape, dtype, the axis that holds separate signals, basis
 CASES = [
     *((shape, "float32", None, "orthonormal") for shape in [*IMAGES, (512, 512), (2003, 2003)]),
-    *((shape, "float64", None, "orthonormal") for shape in IMAGES),
+    *((shape, "float64", None, "orthonormal") for shape in [*IMAGES, (1536, 2048), (321, 481)]),
     *(
         (shape, "float32", None, "orthonormal")
-        for shape in [(243, 243, 243), (256, 256, 256), (192, 224, 192), (181, 217, 181)]
+        for shape in [(243, 243, 243), (256, 256, 256), (192, 224, 192), (173, 211, 167)]
     ),
     ((10**6,), "float32", None, "orthonormal"),
-    ((10**6,), "float64", None, "orthonormal"),
+    *(((n,), "float64", None, "orthonormal") for n in (650_000, 10**6, 2**20)),
     ((4096, 2048), "float32", 0, "orthonormal"),
     ((2048, 4096), "float32", 1, "orthonormal"),
     ((64, 64), "float32", None, "orthonormal"),
-    ((1000,), "float64", None, "orthonormal"),
+    ((1500,), "float64", None, "orthonormal"),
     ((2187, 2187), "float32", None, "interpolating"),
     ((243, 243, 243), "float32", None, "interpolating"),
 ]
@@ -40,6 +41,12 @@ def noise(shape, dtype="float32"):
 
 def round_trip(x, workers=None, **options):
     return vp.waverec(vp.wavedecn(x, 3, workers=workers, **options), workers=workers)
+
+
+def pywt_round_trip(x, name="bior4.4", batch_axis=None):
+    if x.ndim > 1:
+        return PyWavelet(name, level=4).round_trip(x, batch_axis)
+    return pywt.waverec(pywt.wavedec(x, name, "periodization", 4), name, "periodization")
 
 
 def scipy_round_trip(x, axes):
@@ -55,7 +62,7 @@ def against_peers(shape, dtype, batch_axis, basis, rounds):
     x = noise(shape, dtype)
     ours = functools.partial(round_trip, x, channel_axis=batch_axis, basis=basis)
     peers = {
-        name: functools.partial(PyWavelet(name, level=4).round_trip, x, batch_axis)
+        name: functools.partial(pywt_round_trip, x, name, batch_axis)
         for name in ("bior4.4", "db4", "haar")
     }
     axes = [axis for axis in range(x.ndim) if axis != batch_axis]
@@ -114,7 +121,7 @@ def signals(rounds):
     ratios = []
     for length in np.random.default_rng(0).integers(500_000, 1_500_000, 15):
         x = noise(length, "float64")
-        calls = {"ours": round_trip, "peer": PyWavelet(level=4).round_trip}
+        calls = {"ours": round_trip, "peer": pywt_round_trip}
         times = time_in_turn({n: functools.partial(f, x) for n, f in calls.items()}, rounds)
         ratios.append(times.speedup("ours", "peer"))
     worst, median, best = np.quantile(ratios, [0, 0.5, 1])

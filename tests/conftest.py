@@ -35,6 +35,7 @@ def rng():
 )
 def isa(request):
     """Run the test once on each instruction set that this processor has."""
+    before = core.active_isa()
     core.set_active_isa(request.param)
     yield request.param
-    core.set_active_isa(core.widest_isa())
+    core.set_active_isa(before)
