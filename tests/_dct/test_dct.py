@@ -55,7 +55,7 @@ def test_one_line_of_each_length_in_a_run(isa, dtype, rng):
 
 @pytest.mark.parametrize("n", [1021, 4099, 70_001])
 def test_a_padded_line_is_exact_at_its_ends(isa, n):
-    """The interpolation is least exact for the last samples, and reflects at the extreme frequencies."""
+    """The interpolation is least exact for the last samples."""
     for place in 0, 1, n // 2, n - 2, n - 1:
         x = np.zeros(n)
         x[place] = 1
